@@ -1,0 +1,3 @@
+//! The `hostdroid` program.
+
+fn main() {}

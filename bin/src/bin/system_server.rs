@@ -1,0 +1,3 @@
+//! The `system_server` program.
+
+fn main() {}

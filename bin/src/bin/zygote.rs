@@ -1,0 +1,3 @@
+//! The `zygote` program.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The rules of Android's activity manager, as a state machine.

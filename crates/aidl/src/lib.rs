@@ -1,0 +1,1 @@
+//! Compiles AIDL files into typed hostdroid-binder interfaces.

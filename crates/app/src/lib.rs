@@ -1,0 +1,1 @@
+//! Write Android-style apps in Rust for hostdroid.

@@ -1,0 +1,1 @@
+//! The macros behind hostdroid-binder's typed interfaces.

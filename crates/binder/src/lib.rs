@@ -1,0 +1,1 @@
+//! Android's binder between Linux processes: objects, transactions and death notifications.

@@ -1,0 +1,1 @@
+//! hostdroid's launcher, stand-ins and demo.

@@ -1,0 +1,1 @@
+//! A hostdroid device's log, events, trace and kill points, in shared memory.

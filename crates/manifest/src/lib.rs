@@ -1,0 +1,1 @@
+//! Reads Android manifests, resources and APKs, and resolves intents against them.

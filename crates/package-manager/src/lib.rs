@@ -1,0 +1,1 @@
+//! Stores a hostdroid device's packages and serves the package manager.

@@ -1,0 +1,1 @@
+//! How init, the zygote and their children find and talk to each other.

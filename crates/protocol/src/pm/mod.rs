@@ -1,0 +1,1 @@
+//! What a package declares, and the package manager's interface.

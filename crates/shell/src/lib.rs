@@ -1,0 +1,1 @@
+//! hostdroid's command line.

@@ -1,0 +1,1 @@
+//! Safe wrappers around the Linux calls that hostdroid needs.

@@ -1,0 +1,1 @@
+//! Wires hostdroid's managers to binder, the zygote and the clock.

@@ -1,0 +1,1 @@
+//! Boot and drive a hostdroid device from a Rust test.

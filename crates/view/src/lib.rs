@@ -1,0 +1,1 @@
+//! Inflates, measures, lays out and draws views.

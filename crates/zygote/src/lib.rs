@@ -1,0 +1,1 @@
+//! Forks hostdroid's app processes.

@@ -1,0 +1,1 @@
+//! Tests of whole devices. They form one program, so that they link once and run in parallel.
