@@ -1,1 +1,11 @@
-//! What a package declares, and the package manager's interface.
+//! What is installed, after `android.content.pm`.
+
+mod component;
+mod package;
+mod raw_path;
+
+pub use component::{
+    ActivityInfo, ComponentInfo, DocumentLaunchMode, ForegroundServiceTypes, InstrumentationInfo, LaunchMode,
+    ProviderInfo, ReceiverInfo, ServiceInfo, WindowStyle,
+};
+pub use package::{ApplicationInfo, PackageInfo, PermissionInfo, ProtectionLevel};
