@@ -1,0 +1,192 @@
+//! Writing to the journal as the current process.
+
+use std::fmt::Display;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use nix::sys::signal::{Signal, raise};
+use nix::unistd::gettid;
+use parking_lot::RwLock;
+use serde_json::{Value, json};
+
+use crate::events::{Callback, Kind};
+use crate::journal::Journal;
+use crate::kill_points::{Fault, KillPoint};
+use crate::logs::{Buffer, Priority, Writer};
+use crate::point::{Point, Site, When};
+use crate::trace::{Slice, What};
+
+static MEMBER: OnceLock<Member> = OnceLock::new();
+
+thread_local! {
+    static TID: i32 = gettid().as_raw();
+}
+
+struct Member {
+    journal: Journal,
+    pid: i32,
+    name: RwLock<String>,
+}
+
+impl Member {
+    #[inline]
+    fn writer(&self) -> Writer {
+        Writer { pid: self.pid, tid: TID.with(|tid| *tid) }
+    }
+
+    #[inline]
+    fn pass(&self, when: When, site: Site) -> Result<(), TransactionFailed> {
+        if self.journal.is_watched() { self.pass_watched(when, site) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn pass_watched(&self, when: When, site: Site) -> Result<(), TransactionFailed> {
+        let fired = self.journal.visit(&self.name.read(), when, site);
+        let mut outcome = Ok(());
+        for (point, fault) in fired {
+            self.announce(&point, fault, site);
+            // `raise` aims at this thread, so not one more of its instructions runs first.
+            match fault {
+                Fault::Kill => _ = raise(Signal::SIGKILL),
+                Fault::Freeze => _ = raise(Signal::SIGSTOP),
+                Fault::Fail => outcome = Err(TransactionFailed),
+            }
+        }
+        outcome
+    }
+
+    fn announce(&self, point: &KillPoint, fault: Fault, site: Site) {
+        let place = Point::of(site).to_string();
+        let message = format!("{fault:?} {} {} {place}", point.process, point.when);
+        log(Buffer::System, Priority::Warn, "KillPoint", &message);
+        mark(&format!("{fault:?} {} {}", point.when, site.method));
+        let detail = json!({"fault": fault, "when": point.when, "point": place});
+        system_event("kill_point", Some(self.pid), &point.process, detail);
+    }
+}
+
+/// Makes this process a writer of `journal`, under `process_name`. Only the first call counts.
+///
+/// A child of `fork` would go on writing as its parent, so the zygote must not join.
+pub fn join(journal: Journal, process_name: &str) {
+    let pid = std::process::id() as i32;
+    journal.name_process(pid, process_name);
+    let _ = MEMBER.set(Member { journal, pid, name: RwLock::new(process_name.to_owned()) });
+}
+
+/// Changes the name under which this process's events, trace and kill points go.
+pub fn set_process_name(name: &str) {
+    if let Some(member) = MEMBER.get().filter(|member| *member.name.read() != name) {
+        member.journal.name_process(member.pid, name);
+        name.clone_into(&mut member.name.write());
+    }
+}
+
+/// Real time since the device booted.
+pub fn now() -> Duration {
+    MEMBER.get().map_or(Duration::ZERO, |member| member.journal.now())
+}
+
+/// Writes to logcat.
+pub fn log(buffer: Buffer, priority: Priority, tag: &str, message: &str) {
+    if let Some(member) = MEMBER.get() {
+        member.journal.log(member.writer(), buffer, priority, tag, message);
+    }
+}
+
+/// Writes to the `events` log buffer: `[a,b,c]`, or a single field bare.
+pub fn event_log(tag: &str, fields: &[&dyn Display]) {
+    let joined = fields.iter().map(ToString::to_string).collect::<Vec<_>>().join(",");
+    let message = if fields.len() == 1 { joined } else { format!("[{joined}]") };
+    log(Buffer::Events, Priority::Info, tag, &message);
+}
+
+/// Records a `system` event, named by its event-log tag, about a process.
+pub fn system_event(event: &str, pid: Option<i32>, process: &str, detail: Value) {
+    if let Some(member) = MEMBER.get() {
+        let event = Callback { kind: Kind::System, component: None, token: None, event, detail };
+        member.journal.record_event(pid, process, event);
+    }
+}
+
+/// Records in the trace that this thread has come to `step`.
+pub fn mark(step: &str) {
+    if let Some(member) = MEMBER.get() {
+        member.journal.trace(member.writer(), What::Mark, "", step);
+    }
+}
+
+/// Runs an app's callback: between its two kill points, recorded as an event and as a slice of the trace.
+pub fn callback<R>(callback: Callback, run: impl FnOnce() -> R) -> R {
+    let Some(member) = MEMBER.get() else { return run() };
+    let (site, slice) = enter(member, callback);
+    let result = run();
+    leave(member, site, slice);
+    result
+}
+
+fn enter<'a>(member: &Member, callback: Callback<'a>) -> (Site<'a>, Slice) {
+    let owner = callback.component.unwrap_or_default();
+    let site = Site { kind: Some(callback.kind), owner, method: callback.event };
+    let _never_fails = member.pass(When::Before, site);
+    member.journal.record_event(Some(member.pid), &member.name.read(), callback);
+    (site, member.journal.trace(member.writer(), What::Callback, owner, site.method))
+}
+
+fn leave(member: &Member, site: Site, slice: Slice) {
+    member.journal.end_slice(slice);
+    let _never_fails = member.pass(When::After, site);
+}
+
+/// A binder method.
+#[derive(Clone, Copy, Debug)]
+pub struct Method<'a> {
+    /// The descriptor of its interface.
+    pub interface: &'a str,
+    /// Its name.
+    pub name: &'a str,
+}
+
+impl<'a> Method<'a> {
+    fn site(self) -> Site<'a> {
+        Site { kind: None, owner: self.interface, method: self.name }
+    }
+}
+
+/// A kill point says that this transaction is to fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TransactionFailed;
+
+/// A transaction whose handler is running.
+#[derive(Clone, Copy, Debug)]
+pub struct Served(Option<Slice>);
+
+/// Begins the caller's slice of a transaction. `id` ties it to the callee's.
+#[inline]
+pub fn begin_call(method: Method, id: u64) -> Option<Slice> {
+    let member = MEMBER.get()?;
+    Some(member.journal.trace(member.writer(), What::Call { id }, method.interface, method.name))
+}
+
+/// Ends the caller's slice of a transaction.
+#[inline]
+pub fn end_call(slice: Option<Slice>) {
+    if let (Some(member), Some(slice)) = (MEMBER.get(), slice) {
+        member.journal.end_slice(slice);
+    }
+}
+
+/// Passes the kill point before a transaction's handler, and begins the callee's slice.
+#[inline]
+pub fn before_serving(method: Method, id: u64) -> Result<Served, TransactionFailed> {
+    let Some(member) = MEMBER.get() else { return Ok(Served(None)) };
+    member.pass(When::Before, method.site())?;
+    Ok(Served(Some(member.journal.trace(member.writer(), What::Serve { id }, method.interface, method.name))))
+}
+
+/// Ends the callee's slice, and passes the kill point between the handler and the reply.
+#[inline]
+pub fn after_serving(method: Method, Served(slice): Served) -> Result<(), TransactionFailed> {
+    end_call(slice);
+    MEMBER.get().map_or(Ok(()), |member| member.pass(When::After, method.site()))
+}
