@@ -1,0 +1,51 @@
+//! A transaction's payload: encoded values, and beside them the objects and descriptors that they name.
+
+mod codec;
+mod objects;
+
+use std::os::fd::OwnedFd;
+
+use serde::Serialize;
+
+pub use self::codec::{Reader, Writer, read_sized, write_sized};
+pub use self::objects::ParcelFileDescriptor;
+use self::objects::Scope;
+use crate::{Result, SpIBinder};
+
+/// What an object or descriptor adds to a parcel's size: a `flat_binder_object` and its offset.
+const OBJECT_SIZE: usize = 32;
+
+/// The arguments or the result of one call.
+#[derive(Debug, Default)]
+pub struct Parcel {
+    pub(crate) data: Vec<u8>,
+    pub(crate) binders: Vec<SpIBinder>,
+    pub(crate) fds: Vec<OwnedFd>,
+}
+
+impl Parcel {
+    /// The parcel that `write` fills.
+    pub fn encode(write: impl FnOnce(&mut Writer) -> Result<()>) -> Result<Self> {
+        let scope = Scope::enter(Vec::new(), Vec::new());
+        let mut writer = Writer::new();
+        write(&mut writer).map_err(|error| scope.explain(error))?;
+        let (binders, fds) = scope.leave();
+        Ok(Self { data: writer.into_bytes(), binders, fds })
+    }
+
+    /// Reads values from the start. Objects and descriptors that `read` does not take are released.
+    pub fn decode<T>(self, read: impl FnOnce(&mut Reader<'_>) -> Result<T>) -> Result<T> {
+        let scope = Scope::enter(self.binders, self.fds);
+        read(&mut Reader::new(&self.data)).map_err(|error| scope.explain(error))
+    }
+
+    /// How much of the receiver's buffer the parcel takes.
+    pub(crate) fn size(&self) -> usize {
+        self.data.len() + OBJECT_SIZE * (self.binders.len() + self.fds.len())
+    }
+}
+
+/// The number of bytes that `value` adds to a transaction.
+pub fn encoded_size<T: Serialize + ?Sized>(value: &T) -> Result<usize> {
+    Parcel::encode(|writer| writer.write(value)).map(|parcel| parcel.size())
+}
