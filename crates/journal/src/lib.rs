@@ -18,15 +18,13 @@ mod point;
 mod ring;
 mod subscriber;
 mod trace;
+mod transactions;
 
 pub use events::{Callback, Event, Kind};
 pub use journal::{Journal, Topic};
 pub use kill_points::{ArmError, Armed, Fault, KillPoint, Visit};
 pub use logs::{Buffer, LogCursor, LogEntry, Priority, Writer};
-pub use member::{
-    Method, Served, TransactionFailed, after_serving, before_serving, begin_call, callback, end_call,
-    event_log, join, log, mark, now, set_process_name, system_event,
-};
+pub use member::{callback, event_log, join, log, mark, now, set_process_name, system_event};
 pub use point::{BadPoint, Point, When};
 pub use subscriber::send_tracing_to;
 pub use trace::{Slice, TracePosition, TraceRecord, What};

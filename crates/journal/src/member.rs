@@ -15,27 +15,31 @@ use crate::kill_points::{Fault, KillPoint};
 use crate::logs::{Buffer, Priority, Writer};
 use crate::point::{Point, Site, When};
 use crate::trace::{Slice, What};
+use crate::transactions::Transactions;
 
-static MEMBER: OnceLock<Member> = OnceLock::new();
+pub(crate) static MEMBER: OnceLock<Member> = OnceLock::new();
 
 thread_local! {
     static TID: i32 = gettid().as_raw();
 }
 
-struct Member {
-    journal: Journal,
+/// A kill point says that this transaction is to fail.
+pub(crate) struct TransactionFailed;
+
+pub(crate) struct Member {
+    pub journal: Journal,
     pid: i32,
     name: RwLock<String>,
 }
 
 impl Member {
     #[inline]
-    fn writer(&self) -> Writer {
+    pub fn writer(&self) -> Writer {
         Writer { pid: self.pid, tid: TID.with(|tid| *tid) }
     }
 
     #[inline]
-    fn pass(&self, when: When, site: Site) -> Result<(), TransactionFailed> {
+    pub fn pass(&self, when: When, site: Site) -> Result<(), TransactionFailed> {
         if self.journal.is_watched() { self.pass_watched(when, site) } else { Ok(()) }
     }
 
@@ -65,13 +69,14 @@ impl Member {
     }
 }
 
-/// Makes this process a writer of `journal`, under `process_name`. Only the first call counts.
+/// Makes this process a writer of `journal`, under `process_name`, and traces its binder transactions.
 ///
 /// A child of `fork` would go on writing as its parent, so the zygote must not join.
 pub fn join(journal: Journal, process_name: &str) {
     let pid = std::process::id() as i32;
     journal.name_process(pid, process_name);
     let _ = MEMBER.set(Member { journal, pid, name: RwLock::new(process_name.to_owned()) });
+    hostdroid_binder::system::set_observer(Transactions);
 }
 
 /// Changes the name under which this process's events, trace and kill points go.
@@ -136,57 +141,4 @@ fn enter<'a>(member: &Member, callback: Callback<'a>) -> (Site<'a>, Slice) {
 fn leave(member: &Member, site: Site, slice: Slice) {
     member.journal.end_slice(slice);
     let _never_fails = member.pass(When::After, site);
-}
-
-/// A binder method.
-#[derive(Clone, Copy, Debug)]
-pub struct Method<'a> {
-    /// The descriptor of its interface.
-    pub interface: &'a str,
-    /// Its name.
-    pub name: &'a str,
-}
-
-impl<'a> Method<'a> {
-    fn site(self) -> Site<'a> {
-        Site { kind: None, owner: self.interface, method: self.name }
-    }
-}
-
-/// A kill point says that this transaction is to fail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TransactionFailed;
-
-/// A transaction whose handler is running.
-#[derive(Clone, Copy, Debug)]
-pub struct Served(Option<Slice>);
-
-/// Begins the caller's slice of a transaction. `id` ties it to the callee's.
-#[inline]
-pub fn begin_call(method: Method, id: u64) -> Option<Slice> {
-    let member = MEMBER.get()?;
-    Some(member.journal.trace(member.writer(), What::Call { id }, method.interface, method.name))
-}
-
-/// Ends the caller's slice of a transaction.
-#[inline]
-pub fn end_call(slice: Option<Slice>) {
-    if let (Some(member), Some(slice)) = (MEMBER.get(), slice) {
-        member.journal.end_slice(slice);
-    }
-}
-
-/// Passes the kill point before a transaction's handler, and begins the callee's slice.
-#[inline]
-pub fn before_serving(method: Method, id: u64) -> Result<Served, TransactionFailed> {
-    let Some(member) = MEMBER.get() else { return Ok(Served(None)) };
-    member.pass(When::Before, method.site())?;
-    Ok(Served(Some(member.journal.trace(member.writer(), What::Serve { id }, method.interface, method.name))))
-}
-
-/// Ends the callee's slice, and passes the kill point between the handler and the reply.
-#[inline]
-pub fn after_serving(method: Method, Served(slice): Served) -> Result<(), TransactionFailed> {
-    end_call(slice);
-    MEMBER.get().map_or(Ok(()), |member| member.pass(When::After, method.site()))
 }

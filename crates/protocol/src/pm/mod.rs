@@ -2,7 +2,7 @@
 
 mod component;
 mod package;
-mod raw_path;
+pub(crate) mod raw_path;
 
 pub use component::{
     ActivityInfo, ComponentInfo, DocumentLaunchMode, ForegroundServiceTypes, InstrumentationInfo, LaunchMode,

@@ -15,15 +15,15 @@ fn from_bytes(bytes: ByteBuf) -> PathBuf {
     OsString::from_vec(bytes.into_vec()).into()
 }
 
-pub(super) fn serialize<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn serialize<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
     to_bytes(path).serialize(serializer)
 }
 
-pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<PathBuf, D::Error> {
+pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<PathBuf, D::Error> {
     ByteBuf::deserialize(deserializer).map(from_bytes)
 }
 
-pub(super) mod optional {
+pub(crate) mod optional {
     use super::*;
 
     pub fn serialize<S: Serializer>(path: &Option<PathBuf>, serializer: S) -> Result<S::Ok, S::Error> {
