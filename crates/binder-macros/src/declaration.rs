@@ -65,6 +65,8 @@ pub struct Argument {
 pub enum Direction {
     In,
     Out,
+    /// Like `Out`, but not even a vector's length is sent.
+    OutDefault,
     InOut,
 }
 
@@ -143,7 +145,11 @@ impl Argument {
         let direction = match (take(&mut input.attrs, "out"), mutable) {
             (None, false) => Direction::In,
             (None, true) => Direction::InOut,
-            (Some(_), true) => Direction::Out,
+            (Some(out), true) if out.meta.require_path_only().is_ok() => Direction::Out,
+            (Some(out), true) if out.parse_args::<Token![default]>().is_ok() => Direction::OutDefault,
+            (Some(out), true) => {
+                return Some(Err(Error::new_spanned(out, "expected `#[out]` or `#[out(default)]`")));
+            }
             (Some(out), false) => return Some(Err(Error::new_spanned(out, "`#[out]` needs `&mut T`"))),
         };
         Some(Ok(Self { ty: bare(&input.ty).clone(), direction }))

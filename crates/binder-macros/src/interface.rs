@@ -109,6 +109,7 @@ fn proxy(binder: &Path, index: usize, method: &Method) -> TokenStream {
     }
     let writes = named(method).map(|(name, Argument { ty, direction })| match (direction, ty) {
         (Direction::Out, _) => codec::blank(&owned(ty), &quote!(&*#name)).0,
+        (Direction::OutDefault, _) => quote!(__writer.write(&())),
         (_, Type::Reference(_)) => Shape::of(ty).write(&quote!(&*#name)),
         _ => Shape::of(ty).write(&quote!(&#name)),
     });
@@ -136,11 +137,12 @@ fn stub(binder: &Path, interface: &Ident, method: &Method) -> TokenStream {
     let (code, function) = (method.code, &method.signature.ident);
     let bindings = named(method).map(|(name, argument)| match argument.direction {
         Direction::In => quote!(#name),
-        Direction::Out | Direction::InOut => quote!(mut #name),
+        Direction::Out | Direction::OutDefault | Direction::InOut => quote!(mut #name),
     });
     let types = method.arguments.iter().map(|argument| owned(&argument.ty));
     let reads = method.arguments.iter().map(|Argument { ty, direction }| match direction {
         Direction::Out => codec::blank(&owned(ty), &quote!()).1,
+        Direction::OutDefault => quote!(__reader.read().map(|()| ::core::default::Default::default())),
         Direction::In | Direction::InOut => Shape::of(ty).read(),
     });
     let lent = named(method).map(|(name, argument)| lend(&name, &argument.ty));

@@ -24,6 +24,7 @@ use syn::parse_macro_input;
 /// | `#[code = 7]` | method | Its transaction code. Otherwise one more than the method before, from 1. |
 /// | `#[name = "getURL"]` | method | Its name in traces and kill points. Otherwise its name in camelCase. |
 /// | `#[out]` | `&mut T` argument | The handler starts from a default value; of a vector only the length is sent. |
+/// | `#[out(default)]` | `&mut T` argument | The same, but a vector starts empty, as AIDL's `out List` does. |
 #[proc_macro_attribute]
 pub fn interface(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let arguments = parse_macro_input!(arguments as declaration::Arguments);
