@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use hostdroid_binder::SpIBinder;
 use serde::{Deserialize, Serialize};
 
 use super::{ComponentName, Intent, Uri, Value, nesting};
@@ -80,6 +81,7 @@ impl Bundle {
         get_strings: Strings(value) => &[String] = value;
         get_bundle: Bundle(value) => &Bundle = value;
         get_intent: Intent(value) => &Intent = value;
+        get_binder: Binder(value) => &SpIBinder = value;
     }
 
     /// Whether `key` is present, even with [`Value::Null`].

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use hostdroid_binder::SpIBinder;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -45,6 +46,8 @@ pub enum Value {
     Bundle(Bundle),
     /// An `Intent`.
     Intent(Box<Intent>),
+    /// A binder object.
+    Binder(SpIBinder),
 }
 
 macro_rules! convert_from {
@@ -60,7 +63,7 @@ macro_rules! convert_from {
 convert_from! {
     bool => Bool, i32 => Int, i64 => Long, f32 => Float, f64 => Double,
     String => String, &str => String, &String => String, Vec<u8> => Bytes, &[u8] => Bytes,
-    Uri => Uri, ComponentName => Component, Bundle => Bundle, Intent => Intent,
+    Uri => Uri, ComponentName => Component, Bundle => Bundle, Intent => Intent, SpIBinder => Binder,
     Vec<i32> => Ints, Vec<i64> => Longs, Vec<f32> => Floats, Vec<f64> => Doubles, Vec<String> => Strings,
 }
 
@@ -86,6 +89,7 @@ impl Value {
             Self::Strings(values) => json!(values),
             Self::Bundle(bundle) => bundle.to_json(),
             Self::Intent(intent) => intent.to_json(),
+            Self::Binder(binder) => json!({ "binder": format!("{binder:?}") }),
         }
     }
 
@@ -95,7 +99,7 @@ impl Value {
         match self {
             Self::Null | Self::Bool(_) => 1,
             Self::Int(_) | Self::Float(_) => 4,
-            Self::Long(_) | Self::Double(_) => 8,
+            Self::Long(_) | Self::Double(_) | Self::Binder(_) => 8,
             Self::String(text) => text.len(),
             Self::Bytes(bytes) => bytes.len(),
             Self::Uri(uri) => uri.as_str().len(),
@@ -136,6 +140,7 @@ impl fmt::Display for Value {
             Self::Strings(values) => write!(f, "[{}]", values.join(", ")),
             Self::Bundle(bundle) => bundle.fmt(f),
             Self::Intent(intent) => intent.fmt(f),
+            Self::Binder(binder) => write!(f, "{binder:?}"),
         }
     }
 }

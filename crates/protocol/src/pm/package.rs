@@ -83,8 +83,10 @@ pub struct ApplicationInfo {
     pub system: bool,
     /// `android:debuggable`.
     pub debuggable: bool,
-    /// `android:targetSdkVersion`.
+    /// `android:targetSdkVersion`, or 34 if the manifest leaves it to the build.
     pub target_sdk: u32,
+    /// `android:targetSdkVersion` as declared. Rules by which a recent target forbids something go by this.
+    pub declared_target_sdk: Option<u32>,
     /// The `<meta-data>`.
     pub meta_data: Bundle,
     /// The app's private directory.
