@@ -1,1 +1,20 @@
-//! Stores a hostdroid device's packages and serves the package manager.
+//! The package manager: what is installed on a device, on disk and in memory.
+//!
+//! An installer, in the shell's process, reads the user's files and fills a [`Stage`]. The
+//! [`PackageManager`], in system_server, then makes it the installed package with one rename.
+//!
+//! This crate is internal.
+
+mod change;
+mod dump;
+mod failure;
+mod files;
+mod manager;
+mod service;
+mod stage;
+mod store;
+
+pub use change::{PackageChange, PackageObserver};
+pub use failure::{Failure, FailureCode};
+pub use manager::PackageManager;
+pub use stage::{Source, Stage};

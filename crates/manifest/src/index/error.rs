@@ -4,6 +4,9 @@ use std::fmt;
 
 use hostdroid_protocol::content::ComponentName;
 
+/// How many candidates a message lists.
+const MAX_LISTED: usize = 100;
+
 /// Why an intent does not resolve to one component.
 ///
 /// It is displayed as an explanation that can follow Android's own message, which gives none.
@@ -84,7 +87,9 @@ impl fmt::Display for ResolveError {
             }
             Self::Ambiguous(candidates) => {
                 write!(f, "{} activities match equally well; name one of them:", candidates.len())?;
-                candidates.iter().try_for_each(|candidate| write!(f, "\n  {}", candidate.short()))
+                let (listed, rest) = candidates.split_at(candidates.len().min(MAX_LISTED));
+                listed.iter().try_for_each(|candidate| write!(f, "\n  {}", candidate.short()))?;
+                if rest.is_empty() { Ok(()) } else { write!(f, "\n  and {} more", rest.len()) }
             }
         }
     }

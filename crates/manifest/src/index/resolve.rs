@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use hostdroid_protocol::content::{ComponentName, Intent, IntentFilter, MatchLevel, Mismatch, Uid, Uri};
-use hostdroid_protocol::pm::{ActivityInfo, ComponentInfo, PackageInfo, ReceiverInfo, ServiceInfo};
+use hostdroid_protocol::pm::{
+    ActivityInfo, ComponentInfo, ComponentKind, PackageInfo, ReceiverInfo, ServiceInfo,
+};
 
 use super::{Absence, ByName, NearMiss, PackageIndex, ResolveError, Tables};
 
@@ -119,9 +121,13 @@ impl PackageIndex {
         self.matches(intent, Rules::default())
     }
 
-    /// Why no receiver matches `intent`, if none does.
-    pub fn why_no_receiver(&self, intent: &Intent) -> Option<ResolveError> {
-        self.query::<ReceiverInfo>(intent, Rules::default()).err()
+    /// Why no component of that kind matches `intent`, if none does.
+    pub fn why_no_match(&self, kind: ComponentKind, intent: &Intent) -> Option<ResolveError> {
+        match kind {
+            ComponentKind::Activity => self.query::<ActivityInfo>(intent, Rules::default()).err(),
+            ComponentKind::Service => self.query::<ServiceInfo>(intent, Rules::default()).err(),
+            ComponentKind::Receiver => self.query::<ReceiverInfo>(intent, Rules::default()).err(),
+        }
     }
 
     fn choose_activity(&self, intent: &Intent, rules: Rules) -> Result<Match<ActivityInfo>, ResolveError> {

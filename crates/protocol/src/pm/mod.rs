@@ -3,9 +3,14 @@
 mod component;
 mod package;
 pub(crate) mod raw_path;
+mod service;
 
 pub use component::{
     ActivityInfo, ComponentInfo, DocumentLaunchMode, ForegroundServiceTypes, InstrumentationInfo, LaunchMode,
     ProviderInfo, ReceiverInfo, ServiceInfo, WindowStyle,
 };
 pub use package::{ApplicationInfo, PackageInfo, PermissionInfo, ProtectionLevel};
+pub use service::{
+    BnPackageManager, ComponentKind, IPackageManager, InstallOptions, PackageSummary, Page, Resolution,
+    ResolveInfo, SERVICE_NAME,
+};
