@@ -1,3 +1,5 @@
-//! The `hostdroid` program.
+//! The command line, and a device's init.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    hostdroid_shell::main()
+}

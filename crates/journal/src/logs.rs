@@ -174,6 +174,11 @@ impl Journal {
         entries
     }
 
+    /// Moves `cursor` past every entry so far.
+    pub fn skip_log(&self, cursor: &mut LogCursor) {
+        cursor.0.iter_mut().for_each(|(buffer, next)| *next = self.ring(buffer.layout()).end());
+    }
+
     /// Empties a buffer.
     pub fn clear_log(&self, buffer: Buffer) {
         self.ring(buffer.layout()).clear();

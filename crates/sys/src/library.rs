@@ -1,16 +1,14 @@
 //! Loading an app's library, and handing the process over to it.
 
-use std::convert::Infallible;
 use std::ffi::{CStr, CString};
 use std::io;
-use std::mem::ManuallyDrop;
 use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 /// All that crosses into a library, in a C layout: some bytes and one descriptor.
 ///
-/// Only [`enter`] makes one, so whoever holds it may trust its fields.
+/// Only [`Library::enter`] makes one, so whoever holds it may trust its fields.
 #[repr(C)]
 #[derive(Debug)]
 pub struct Handover {
@@ -27,25 +25,37 @@ impl Handover {
     }
 }
 
-/// Loads the library at the absolute `path`, and calls its `entry`, an `extern "C" fn(Handover) -> !`.
-///
-/// This trusts the library as much as running a program would.
-pub fn enter(path: &Path, entry: &str, bytes: Vec<u8>, fd: OwnedFd) -> io::Result<Infallible> {
-    let (path, entry) = (CString::new(path.as_os_str().as_bytes())?, CString::new(entry)?);
-    // SAFETY: `path` is terminated. The library's initialisers run, which is what the caller has asked for.
-    let library = unsafe { libc::dlopen(path.as_ptr(), libc::RTLD_NOW | libc::RTLD_LOCAL) };
-    if library.is_null() {
-        return Err(last_error());
+/// A library that has been loaded for good, and its entry.
+#[derive(Debug)]
+pub struct Library(Entry);
+
+type Entry = extern "C" fn(Handover) -> !;
+
+impl Library {
+    /// Loads the library at the absolute `path`, and finds `entry`, an `extern "C" fn(Handover) -> !`.
+    ///
+    /// This trusts the library as much as running a program would.
+    pub fn load(path: &Path, entry: &str) -> io::Result<Self> {
+        let (path, entry) = (CString::new(path.as_os_str().as_bytes())?, CString::new(entry)?);
+        // SAFETY: `path` is terminated. The library's initialisers run, which is what the caller has asked for.
+        let library = unsafe { libc::dlopen(path.as_ptr(), libc::RTLD_NOW | libc::RTLD_LOCAL) };
+        if library.is_null() {
+            return Err(last_error());
+        }
+        // SAFETY: `library` is a live handle, and `entry` is terminated.
+        let symbol = unsafe { libc::dlsym(library, entry.as_ptr()) };
+        if symbol.is_null() {
+            return Err(last_error());
+        }
+        // SAFETY: the symbol's name carries the version of this signature, and the library is never unloaded.
+        Ok(Self(unsafe { std::mem::transmute::<*mut libc::c_void, Entry>(symbol) }))
     }
-    // SAFETY: `library` is a live handle, and `entry` is terminated.
-    let symbol = unsafe { libc::dlsym(library, entry.as_ptr()) };
-    if symbol.is_null() {
-        return Err(last_error());
+
+    /// Calls the entry.
+    pub fn enter(self, bytes: Vec<u8>, fd: OwnedFd) -> ! {
+        let bytes = bytes.leak();
+        (self.0)(Handover { bytes: bytes.as_ptr(), len: bytes.len(), fd: fd.into_raw_fd() })
     }
-    // SAFETY: the symbol's name carries the version of this signature, and the library is never unloaded.
-    let entry = unsafe { std::mem::transmute::<*mut libc::c_void, extern "C" fn(Handover) -> !>(symbol) };
-    let bytes = ManuallyDrop::new(bytes);
-    entry(Handover { bytes: bytes.as_ptr(), len: bytes.len(), fd: fd.into_raw_fd() })
 }
 
 fn last_error() -> io::Error {

@@ -1,5 +1,6 @@
 //! Forking, reaping, and what a process inherits.
 
+use std::any::Any;
 use std::convert::Infallible;
 use std::io;
 use std::os::unix::process::ExitStatusExt;
@@ -22,7 +23,7 @@ const PANICKED: i32 = 101;
 /// then runs `child`. If that panics, the child exits instead of unwinding into its parent's code.
 ///
 /// Fails unless the calling thread is the only one.
-pub fn fork<T>(parent_only: &mut T, child: impl FnOnce() -> Infallible) -> io::Result<i32> {
+pub fn fork(parent_only: &mut [&mut dyn Any], child: impl FnOnce() -> Infallible) -> io::Result<i32> {
     if procfs::own_thread_count()? != 1 {
         return Err(io::Error::other("a process with several threads can't fork safely"));
     }
@@ -31,8 +32,10 @@ pub fn fork<T>(parent_only: &mut T, child: impl FnOnce() -> Infallible) -> io::R
         ForkResult::Parent { child } => Ok(child.as_raw()),
         ForkResult::Child => {
             let _ = catch_unwind(AssertUnwindSafe(|| {
-                // SAFETY: the borrow is exclusive and this branch never returns, so nothing sees the value again.
-                unsafe { std::ptr::drop_in_place(parent_only) };
+                for value in parent_only {
+                    // SAFETY: the borrow is exclusive and this branch never returns, so nothing sees the value again.
+                    unsafe { std::ptr::drop_in_place::<dyn Any>(*value) };
+                }
                 child()
             }));
             exit_now(PANICKED)

@@ -1,13 +1,11 @@
 //! How a child of the zygote becomes an app.
 
-use std::convert::Infallible;
-use std::io;
 use std::os::fd::OwnedFd;
-use std::path::Path;
 
 use hostdroid_journal::{Buffer, Journal};
 pub use hostdroid_sys::library::Handover;
-use hostdroid_sys::{library, process, title};
+use hostdroid_sys::library::Library;
+use hostdroid_sys::{process, title};
 use serde::{Deserialize, Serialize};
 
 use super::DeviceDir;
@@ -69,13 +67,9 @@ impl AppStart {
         Self { parameters, journal: Some(journal).into() }
     }
 
-    /// Loads `library`, and has its copy of the runtime take over. Returns only if that fails.
-    pub fn enter_library(
-        library: &Path,
-        parameters: &AppParameters,
-        journal: OwnedFd,
-    ) -> io::Result<Infallible> {
-        library::enter(library, ENTRY_SYMBOL, serde_json::to_vec(parameters)?, journal)
+    /// Has the library's copy of the runtime take over.
+    pub fn enter_library(library: Library, parameters: &AppParameters, journal: OwnedFd) -> ! {
+        library.enter(serde_json::to_vec(parameters).unwrap_or_else(|error| give_up(&error)), journal)
     }
 
     /// The library's side of [`enter_library`](Self::enter_library).

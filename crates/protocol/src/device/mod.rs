@@ -12,4 +12,4 @@ pub use boot::{BootParameters, BootReport, ClockMode};
 pub use dir::DeviceDir;
 pub use link::Link;
 pub use server_start::{SYSTEM_SERVER, SystemServerStart, boot_completed, boot_failed};
-pub use zygote::{Exit, ZygoteLink, ZygoteReport, ZygoteRequest};
+pub use zygote::{Exit, ZYGOTE, ZygoteLink, ZygoteReport, ZygoteRequest};

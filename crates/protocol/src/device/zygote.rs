@@ -10,6 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Link;
 
+/// The name of the zygote's program and process.
+pub const ZYGOTE: &str = "zygote";
+
 /// system_server's end of its connection to the zygote, which never blocks on it or drops a report.
 pub type ZygoteLink = Link<ZygoteRequest, ZygoteReport>;
 

@@ -1,0 +1,98 @@
+//! `boot` and `shutdown`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use hostdroid_init::{BootOptions, Booted, Throwaway};
+use hostdroid_protocol::device::ClockMode;
+
+use crate::cli::Run;
+use crate::{Context, Error, Result, Shell};
+
+/// The options of every command that boots a device.
+#[derive(Args, Clone, Debug, Default)]
+#[command(about = None, long_about = None)]
+pub(crate) struct BootArgs {
+    /// What moves the system's timers
+    #[arg(long, value_enum, default_value_t)]
+    clock: Clock,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum Clock {
+    /// Time, and `clock advance`
+    #[default]
+    Real,
+    /// Only `clock advance`
+    Manual,
+}
+
+impl BootArgs {
+    pub fn options(&self) -> BootOptions {
+        let clock = match self.clock {
+            Clock::Real => ClockMode::Real,
+            Clock::Manual => ClockMode::Manual,
+        };
+        BootOptions { clock }
+    }
+
+    /// Boots a device that goes, with its directory, when the guard is dropped or this process is killed.
+    pub fn throwaway(&self) -> Result<(Throwaway, Shell)> {
+        let device = Throwaway::boot(&own_program()?, &self.options())?;
+        let shell = Shell::new(device.dir());
+        Ok((device, shell))
+    }
+}
+
+pub(crate) fn own_program() -> Result<PathBuf> {
+    std::env::current_exe().context("can't find the hostdroid program")
+}
+
+/// Start the device in the background, and return once home is resumed
+#[derive(Args)]
+#[command(after_help = "Example:\n  hostdroid boot --device ./phone --clock manual")]
+pub(super) struct Boot {
+    #[command(flatten)]
+    boot: BootArgs,
+}
+
+impl Run for Boot {
+    fn run(self, shell: &Shell) -> Result {
+        let options = self.boot.options();
+        let dir = shell.dir().display();
+        match hostdroid_init::boot(&own_program()?, shell.dir(), &options)? {
+            Booted::Now => Ok(()),
+            Booted::Already(running) if running.clock() == options.clock => {
+                writeln!(shell, "The device in {dir} is already running.")
+            }
+            Booted::Already(_) => Err(Error::new(format!(
+                "the device in {dir} is already running, with other options; stop it with `hostdroid shutdown`"
+            ))),
+        }
+    }
+}
+
+/// Stop the device, and return once every one of its processes is gone
+#[derive(Args)]
+#[command(after_help = "Example:\n  hostdroid shutdown --device ./phone")]
+pub(super) struct Shutdown {}
+
+impl Run for Shutdown {
+    fn run(self, shell: &Shell) -> Result {
+        Ok(hostdroid_init::shutdown(shell.dir())?)
+    }
+}
+
+/// The device's first process, which `boot` starts
+#[derive(Args)]
+#[command(hide = true)]
+pub(super) struct Init {
+    /// Only for `ps` to show
+    dir: Option<PathBuf>,
+}
+
+impl Run for Init {
+    fn run(self, _: &Shell) -> Result {
+        Ok(hostdroid_init::main()?)
+    }
+}
