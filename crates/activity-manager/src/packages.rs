@@ -1,0 +1,150 @@
+//! Force-stops, and what installs and configuration changes mean for running apps.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use hostdroid_manifest::PackageIndex;
+use hostdroid_protocol::content::{Configuration, PackageName};
+use hostdroid_protocol::process::{ExitReason, ExitSubreason, Pid};
+
+use crate::manager::USER;
+use crate::process::{Departure, KillReason, ProcessRecord};
+use crate::{ActivityManager, AppCommand, LogLevel};
+
+/// Why a package is force-stopped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum StopCause {
+    /// `am force-stop`, from this process.
+    Requested(Pid),
+    /// Instrumentation is about to run in it.
+    StartInstrumentation,
+    /// Its instrumentation has finished.
+    FinishedInstrumentation,
+    /// It is about to be replaced.
+    Install,
+    /// It is about to be removed.
+    Uninstall,
+    /// Its data is about to be cleared.
+    ClearData,
+    /// It, or one of its components, has been enabled or disabled.
+    ComponentState,
+}
+
+impl StopCause {
+    /// Whether the package's files change, so that not even a persistent process can stay.
+    fn ends_persistent(&self) -> bool {
+        !matches!(self, Self::Requested(_) | Self::ComponentState)
+    }
+
+    fn kill_reason(&self, package: &PackageName) -> KillReason {
+        let description = format!("stop {package} due to {self}");
+        match self {
+            Self::Install => KillReason::new(ExitReason::PackageUpdated, description),
+            Self::ComponentState => KillReason::new(ExitReason::PackageStateChange, description),
+            _ => KillReason::new(ExitReason::UserRequested, description)
+                .with_subreason(ExitSubreason::ForceStop),
+        }
+    }
+}
+
+impl fmt::Display for StopCause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Requested(pid) => write!(f, "from pid {pid}"),
+            Self::StartInstrumentation => f.write_str("start instr"),
+            Self::FinishedInstrumentation => f.write_str("finished inst"),
+            Self::Install => f.write_str("installPackageLI"),
+            Self::Uninstall => f.write_str("deletePackageX"),
+            Self::ClearData => f.write_str("clear data"),
+            Self::ComponentState => f.write_str("change"),
+        }
+    }
+}
+
+/// What has happened to a package.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PackageChange {
+    /// It is new.
+    Added,
+    /// A new version has taken its place.
+    Replaced,
+    /// It is gone.
+    Removed,
+    /// Its data has been cleared.
+    DataCleared,
+    /// It, or one of its components, has been enabled or disabled.
+    Changed,
+}
+
+impl ActivityManager {
+    /// Kills a package's processes and takes its components down for good.
+    pub fn force_stop_package(&mut self, package: &PackageName, cause: StopCause) {
+        let Some(uid) = self.packages.package(package).map(|info| info.application.uid) else { return };
+        self.log(LogLevel::Info, format!("Force stopping {package} appid={} user={USER}: {cause}", uid.0));
+        self.crashes.forget_times(uid);
+        if matches!(cause, StopCause::Requested(_) | StopCause::ClearData) {
+            self.stopped_packages.insert(package.clone());
+        }
+        self.stop_processes(package, &cause);
+    }
+
+    fn stop_processes(&mut self, package: &PackageName, cause: &StopCause) {
+        let why = cause.kill_reason(package);
+        let doomed = |record: &ProcessRecord| {
+            record.package() == package && (cause.ends_persistent() || !record.is_persistent())
+        };
+        for id in self.processes.ids_where(doomed) {
+            self.kill_process_as(id, &why, Departure::Stopped);
+        }
+        self.force_stop_activities(package);
+        self.force_stop_components(package, cause);
+    }
+
+    /// Takes the package manager's new index, in which `package` has changed.
+    pub fn package_changed(
+        &mut self,
+        index: Arc<PackageIndex>,
+        package: &PackageName,
+        change: PackageChange,
+    ) {
+        let uid = self.packages.package(package).map(|info| info.application.uid);
+        self.packages = index;
+        let cause = match change {
+            PackageChange::Replaced => Some(StopCause::Install),
+            PackageChange::Removed => Some(StopCause::Uninstall),
+            _ => None,
+        };
+        if let Some((cause, uid)) = cause.zip(uid) {
+            self.crashes.forget_all(uid);
+            // Something may have started the old version again since it was force-stopped for this change.
+            self.stop_processes(package, &cause);
+        }
+        match change {
+            PackageChange::Added => drop(self.stopped_packages.insert(package.clone())),
+            PackageChange::Removed => {
+                self.stopped_packages.remove(package);
+                self.exits.forget(package);
+            }
+            _ => {}
+        }
+        self.bury_the_dead();
+        self.activities_package_changed(package, change);
+        self.components_package_changed(package, change);
+        self.start_persistent_apps();
+    }
+
+    /// The packages that broadcasts skip.
+    pub fn stopped_packages(&self) -> &BTreeSet<PackageName> {
+        &self.stopped_packages
+    }
+
+    /// Stores a new configuration and tells every process. Relaunching activities is up to the caller.
+    pub(crate) fn set_configuration(&mut self, configuration: Configuration) {
+        for id in self.processes.ids_where(ProcessRecord::is_running) {
+            self.send(id, AppCommand::ConfigurationChanged(configuration.clone()));
+        }
+        self.configuration = configuration;
+        self.components_configuration_changed();
+    }
+}
