@@ -1,1 +1,18 @@
-//! hostdroid's launcher, stand-ins and demo.
+//! hostdroid's launcher and stand-ins. The zygote links them in; they use only the public API of any app.
+
+mod launcher;
+mod stand_in;
+
+use hostdroid_app::__private::AppStart;
+
+/// Runs a child of the zygote whose package has no library.
+pub fn main(start: AppStart) -> ! {
+    hostdroid_app::__private::main(
+        start,
+        hostdroid_app::__classes! {
+            Activity "org.hostdroid.launcher.Launcher" => launcher::Launcher,
+            Application "*" => stand_in::application::StandInApplication,
+            Activity "*" => stand_in::activity::StandInActivity,
+        },
+    )
+}
