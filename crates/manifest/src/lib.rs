@@ -15,7 +15,7 @@ pub mod xml;
 
 pub use diagnostic::Diagnostic;
 pub use index::{Absence, AccessError, Match, NearMiss, PackageIndex, ResolveError};
-pub use manifest::{BuildOptions, EnabledOverrides, Manifest, Placement, WindowFlags};
+pub use manifest::{BuildOptions, EnabledOverrides, Manifest, Placement};
 pub use resources::Resources;
 
 /// The API level of the Android release that hostdroid follows.

@@ -17,7 +17,6 @@ use std::path::PathBuf;
 use hostdroid_protocol::content::{PackageName, Uid};
 use hostdroid_protocol::pm::PackageInfo;
 use serde::{Deserialize, Serialize};
-pub use theme::WindowFlags;
 
 use crate::xml::{self, Element};
 use crate::{Diagnostic, Resources};

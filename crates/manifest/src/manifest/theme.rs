@@ -20,18 +20,18 @@ const LIBRARY_THEMES: [&str; 5] = ["AppCompat", "Material", "Design", "Leanback"
 
 /// The three items of a theme that decide its [`WindowStyle`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct WindowFlags {
+struct WindowFlags {
     /// `windowIsTranslucent`.
-    pub translucent: bool,
+    translucent: bool,
     /// `windowIsFloating`.
-    pub floating: bool,
+    floating: bool,
     /// `windowNoDisplay`.
-    pub no_display: bool,
+    no_display: bool,
 }
 
 impl WindowFlags {
     /// Goes by the name, for a theme whose items are not at hand.
-    pub fn of_name(theme: Reference<'_>) -> Self {
+    fn of_name(theme: Reference<'_>) -> Self {
         let has = |word: &str| theme.name.contains(word);
         let dialog = has("Dialog") && !has("DialogWhenLarge") && !has("Presentation");
         let panel = theme.platform && (has("Panel") || has("InputMethod"));
