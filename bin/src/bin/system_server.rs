@@ -1,3 +1,5 @@
-//! The `system_server` program.
+//! A device's system_server, which the zygote starts.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    hostdroid_system_server::main()
+}

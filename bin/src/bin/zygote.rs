@@ -1,3 +1,5 @@
-//! The `zygote` program.
+//! A device's zygote, which init starts.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    hostdroid_zygote::main(hostdroid_builtin_apps::main)
+}

@@ -32,7 +32,7 @@ pub enum PackageChange {
 pub trait PackageObserver: Send + Sync + 'static {
     /// Force-stops `package`, and returns once its processes are gone. It comes before every
     /// change but [`PackageChange::Added`].
-    fn stop_package(&self, package: &PackageName);
+    fn stop_package(&self, package: &PackageName, coming: PackageChange);
 
     /// Reports a change, with the index that has it. Files of the old version last until this returns.
     fn package_changed(&self, index: Arc<PackageIndex>, package: &PackageName, change: PackageChange);
@@ -67,7 +67,7 @@ impl PackageManager {
         check_fit(&before, &loaded.info, options)?;
         self.store.prepare_install(package, &stage, &loaded.record)?;
         if old.is_some() {
-            observer.stop_package(package);
+            observer.stop_package(package, PackageChange::Replaced);
         }
         self.store.commit(package)?;
         self.update(|snapshot| snapshot.insert(loaded));
@@ -88,7 +88,7 @@ impl PackageManager {
         let is_damaged = before.damaged.contains_key(package);
         if !is_damaged {
             installed_record(&before, package).map_err(|cause| FailureCode::Delete.because(cause))?;
-            observer.stop_package(package);
+            observer.stop_package(package, PackageChange::Removed);
         }
         self.store
             .begin_removal(package, keep_data)
@@ -110,7 +110,7 @@ impl PackageManager {
     ) -> Result<(), String> {
         let _changing = self.changing.lock();
         self.index().package(package).ok_or_else(|| not_installed(package))?;
-        observer.stop_package(package);
+        observer.stop_package(package, PackageChange::DataCleared);
         let directory = self.store.data_dir(package);
         files::remove(&directory)
             .and_then(|()| files::create_dir(&directory))
@@ -144,7 +144,7 @@ impl PackageManager {
         }
         let loaded = self.store.load(package, record)?;
         self.store.prepare_record(package, &loaded.record).map_err(|failure| failure.cause)?;
-        observer.stop_package(package);
+        observer.stop_package(package, PackageChange::EnabledChanged);
         self.store.commit(package).map_err(|failure| failure.cause)?;
         self.update(|snapshot| snapshot.insert(loaded));
         self.announce(package, PackageChange::EnabledChanged, observer);

@@ -167,6 +167,11 @@ impl ActivityManager {
         }
     }
 
+    /// The pids, in order, of the processes that are off the list and that the zygote hasn't reaped yet.
+    pub fn unreaped(&self) -> impl Iterator<Item = Pid> {
+        self.processes.unreaped.keys().copied()
+    }
+
     /// The processes whose next step takes real time, however the system's clock moves.
     pub fn processes_in_transit(&self) -> Vec<InTransit> {
         let transit = |pid, name: &str, doing| InTransit { pid, description: format!("{name} is {doing}") };
