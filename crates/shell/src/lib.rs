@@ -5,8 +5,10 @@
 
 mod cli;
 mod commands;
+mod duration;
 mod error;
 mod shell;
+mod timeline;
 mod words;
 
 pub use cli::main;

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use hostdroid_binder::{FromIBinder, ServiceManager, SpIBinder, Strong};
 use hostdroid_init::Connection;
 use hostdroid_journal::Journal;
+use hostdroid_protocol::process::{ACTIVITY_SERVICE, IActivityManager};
 
 use crate::{Context, Error, Result};
 
@@ -67,6 +68,11 @@ impl Shell {
     /// The service registered as `name`, as an `I`.
     pub fn service<I: FromIBinder + ?Sized>(&self, name: &str) -> Result<Strong<I>> {
         self.binder(name)?.into_interface().context(format_args!("the service {name} has another interface"))
+    }
+
+    /// The process side of the activity manager.
+    pub fn activity_manager(&self) -> Result<Strong<dyn IActivityManager>> {
+        self.service(ACTIVITY_SERVICE)
     }
 
     /// What `write!` and `writeln!` call.

@@ -1,6 +1,12 @@
 //! The commands, in the order that `--help` lists them.
 
+mod act;
+mod am;
 mod boot;
+mod device_config;
+mod dumpsys;
+mod settle;
+mod state;
 
 use crate::cli::Command;
 
@@ -10,5 +16,12 @@ pub(crate) const COMMANDS: &[Command] = &[
     Command::own::<boot::Shutdown>("shutdown"),
     Command::own::<boot::Init>(hostdroid_init::INIT),
     // Android's tools
+    Command::android("am", am::HELP, am::run),
+    Command::android("dumpsys", dumpsys::HELP, dumpsys::run),
+    Command::android("device_config", device_config::HELP, device_config::run),
     // Testing
+    Command::own::<settle::Idle>("idle"),
+    Command::own::<state::State>("state"),
+    Command::own::<act::Act>("act"),
+    Command::own::<settle::Clock>("clock"),
 ];

@@ -1,0 +1,7 @@
+//! The subcommands about components.
+
+use super::Subcommand;
+
+pub(super) fn find(_name: &str) -> Option<Subcommand> {
+    None
+}
