@@ -42,7 +42,7 @@ pub trait FromIBinder: Interface {
 pub struct BinderFeatures {}
 
 /// A hash of an interface's descriptor, which stands for it on the wire.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct InterfaceId(pub(crate) u64);
 
 /// An interface's name and methods.

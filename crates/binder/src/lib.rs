@@ -39,6 +39,7 @@ mod process_state;
 mod service_manager;
 mod status;
 mod thread_state;
+mod transport;
 
 pub use binder::{IBinder, SpIBinder, WpIBinder};
 pub use death::DeathRecipient;

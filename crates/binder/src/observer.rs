@@ -48,3 +48,11 @@ static OBSERVER: OnceLock<Box<dyn Observer>> = OnceLock::new();
 pub fn set_observer(observer: impl Observer + 'static) -> bool {
     OBSERVER.set(Box::new(observer)).is_ok()
 }
+
+struct Nobody;
+
+impl Observer for Nobody {}
+
+pub(crate) fn get() -> &'static dyn Observer {
+    OBSERVER.get().map_or(&Nobody, Box::as_ref)
+}

@@ -186,6 +186,14 @@ impl Status {
         Self { kind: Kind::Transaction(code), message: Some(cause.to_string().into()) }
     }
 
+    /// Cuts the message to a length that fits into any reply.
+    pub(crate) fn shorten(&mut self) {
+        const LIMIT: usize = 256 << 10;
+        if let Some(message) = self.message.as_mut().filter(|message| message.len() > LIMIT) {
+            *message = message[..message.floor_char_boundary(LIMIT)].into();
+        }
+    }
+
     /// The exception, which is `TRANSACTION_FAILED` if the transport failed.
     pub fn exception_code(&self) -> ExceptionCode {
         match self.kind {

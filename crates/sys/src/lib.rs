@@ -4,9 +4,11 @@
 #![allow(unsafe_code)]
 
 pub mod futex;
+mod identity;
 pub mod library;
 mod local_time;
 pub mod packet;
+mod packet_socket;
 mod pidfd;
 pub mod process;
 pub mod procfs;
@@ -14,6 +16,8 @@ mod shared_memory;
 pub mod signals;
 pub mod title;
 
+pub use identity::{is_fork, mark_forks, open_with_birth, random_u64};
 pub use local_time::LocalTime;
+pub use packet_socket::{MAX_PACKET_FDS, PacketListener, PacketSocket, Receive, Received};
 pub use pidfd::PidFd;
 pub use shared_memory::SharedMemory;

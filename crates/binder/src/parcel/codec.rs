@@ -58,7 +58,11 @@ impl bincode::enc::write::Writer for Sink<'_> {
 
 impl Writer {
     pub(crate) fn new() -> Self {
-        Self { bytes: Vec::new(), start: objects::stack_mark() }
+        Self::appending_to(Vec::with_capacity(128))
+    }
+
+    pub(crate) fn appending_to(bytes: Vec<u8>) -> Self {
+        Self { bytes, start: objects::stack_mark() }
     }
 
     pub(crate) fn into_bytes(self) -> Vec<u8> {
@@ -126,6 +130,10 @@ impl bincode::de::read::Reader for Source<'_, '_> {
 impl<'a> Reader<'a> {
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
         Self { rest: bytes, start: objects::stack_mark() }
+    }
+
+    pub(crate) fn into_rest(self) -> &'a [u8] {
+        self.rest
     }
 
     /// Whether any byte is left.

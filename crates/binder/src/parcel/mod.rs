@@ -1,16 +1,18 @@
 //! A transaction's payload: encoded values, and beside them the objects and descriptors that they name.
 
+pub(crate) mod buffers;
 mod codec;
 mod objects;
 
 use std::os::fd::OwnedFd;
 
+use hostdroid_sys::MAX_PACKET_FDS;
 use serde::Serialize;
 
 pub use self::codec::{Reader, Writer, read_sized, write_sized};
 pub use self::objects::ParcelFileDescriptor;
 use self::objects::Scope;
-use crate::{Result, SpIBinder};
+use crate::{Result, SizeError, SpIBinder, Status, StatusCode};
 
 /// What an object or descriptor adds to a parcel's size: a `flat_binder_object` and its offset.
 const OBJECT_SIZE: usize = 32;
@@ -41,8 +43,25 @@ impl Parcel {
 
     /// How much of the receiver's buffer the parcel takes.
     pub(crate) fn size(&self) -> usize {
-        self.data.len() + OBJECT_SIZE * (self.binders.len() + self.fds.len())
+        size_of_parcel(self.data.len(), self.binders.len() + self.fds.len())
     }
+
+    /// Checks that the parcel can be sent into a buffer of `limit` bytes.
+    pub(crate) fn check(&self, limit: usize) -> Result<()> {
+        if self.size() > limit {
+            return Err(SizeError::TooLarge { size: self.size(), limit }.into());
+        }
+        if self.fds.len() > MAX_PACKET_FDS {
+            let cause = format_args!("{} descriptors in one parcel, limit {MAX_PACKET_FDS}", self.fds.len());
+            return Err(Status::with_cause(StatusCode::BAD_VALUE, cause));
+        }
+        Ok(())
+    }
+}
+
+/// The size of a parcel with so many bytes of data, and so many objects and descriptors.
+pub(crate) fn size_of_parcel(data: usize, objects: usize) -> usize {
+    data + OBJECT_SIZE * objects
 }
 
 /// The number of bytes that `value` adds to a transaction.

@@ -1,86 +1,143 @@
 //! Finding services by name.
 
+mod device;
+mod registry;
+
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 
-use crate::{FromIBinder, Result, SpIBinder, StatusCode, Strong};
+pub use self::device::{
+    FIRST_APPLICATION_UID, SHELL_UID, SYSTEM_UID, UidTable, default_device_dir, set_default_device,
+};
+pub(crate) use self::device::{own_uid, uid_of};
+use self::registry::{BnServiceCallback, BnServiceManager, IServiceCallback, IServiceManager, Registry};
+use crate::{
+    BinderFeatures, DeathRecipient, FromIBinder, IBinder, Interface, Result, SpIBinder, Status, StatusCode,
+    Strong,
+};
 
-/// system_server's uid.
-pub const SYSTEM_UID: u32 = 1000;
-/// The uid of every process that has not been assigned one.
-pub const SHELL_UID: u32 = 2000;
-/// The first app's uid.
-pub const FIRST_APPLICATION_UID: u32 = 10_000;
-
-pub(crate) fn own_uid() -> u32 {
-    SHELL_UID
-}
-
-/// The writing side of a device's table of uids.
-#[derive(Debug)]
-pub struct UidTable(());
-
-impl UidTable {
-    /// Opens the table of the device in `dir`.
-    pub fn open(_dir: &Path) -> io::Result<Self> {
-        Ok(Self(()))
+/// Makes this process the service manager of the device in `dir`, for the rest of its life.
+///
+/// Fails with `ALREADY_EXISTS` if the device has one. Keeping two hosts from racing is the caller's job.
+pub fn host_service_manager(dir: &Path) -> Result<ServiceManager> {
+    if ServiceManager::connect(dir).is_ok() {
+        let cause = format_args!("a device is already running in {}", dir.display());
+        return Err(Status::with_cause(StatusCode::ALREADY_EXISTS, cause));
     }
-
-    /// Gives the process `pid` its uid.
-    pub fn assign(&self, _pid: i32, _uid: u32) -> io::Result<()> {
-        Ok(())
-    }
+    let manager = BnServiceManager::new_binder(Registry::new(), BinderFeatures::default());
+    let reference = manager.as_binder().publish()?;
+    device::remember(dir, reference.owner);
+    device::write_manager(dir, reference).map_err(|error| {
+        Status::with_cause(
+            StatusCode::UNKNOWN_ERROR,
+            format_args!("cannot write in {}: {error}", dir.display()),
+        )
+    })?;
+    Ok(ServiceManager(manager))
 }
 
-/// Makes this process the service manager of the device in `dir`.
-pub fn host_service_manager(_dir: &Path) -> Result<ServiceManager> {
-    Err(StatusCode::NO_INIT.into())
-}
-
-/// Makes `dir` this process's device, whatever the environment says.
-pub fn set_default_device(_dir: &Path) {}
-
-/// The directory of this process's device.
-pub fn default_device_dir() -> PathBuf {
-    std::env::var_os("HOSTDROID_DEVICE").unwrap_or_default().into()
-}
-
-/// One device's registry of services.
+/// One device's registry of services. A process may be connected to any number of devices.
+///
+/// Once the device has stopped, every method fails with `DEAD_OBJECT`.
 #[derive(Clone, Debug)]
-pub struct ServiceManager(());
+pub struct ServiceManager(Strong<dyn IServiceManager>);
 
-#[allow(missing_docs)]
 impl ServiceManager {
-    pub fn connect(_dir: impl AsRef<Path>) -> Result<Self> {
-        Err(StatusCode::NO_INIT.into())
+    /// Connects to the device in `dir`. Fails with `NO_INIT` if none is running there.
+    pub fn connect(dir: impl AsRef<Path>) -> Result<Self> {
+        let dir = dir.as_ref();
+        let no_device = || {
+            Status::with_cause(StatusCode::NO_INIT, format_args!("no device is running in {}", dir.display()))
+        };
+        let reference = device::read_manager(dir).map_err(|error| {
+            let code = match error.kind() {
+                io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => return no_device(),
+                io::ErrorKind::PermissionDenied => StatusCode::PERMISSION_DENIED,
+                _ => StatusCode::FAILED_TRANSACTION,
+            };
+            Status::with_cause(code, format_args!("cannot use the device in {}: {error}", dir.display()))
+        })?;
+        let manager = SpIBinder::published(&reference).map_err(|error| {
+            if error.transaction_error() == StatusCode::DEAD_OBJECT { no_device() } else { error }
+        })?;
+        device::remember(dir, reference.owner);
+        Ok(Self(manager.into_interface()?))
     }
+
+    /// Connects to the device in [`default_device_dir`].
     pub fn connect_default() -> Result<Self> {
         Self::connect(default_device_dir())
     }
+
+    /// The service manager as an object. It dies with the device.
     pub fn as_binder(&self) -> SpIBinder {
-        SpIBinder::new_token()
+        self.0.as_binder()
     }
-    pub fn add_service(&self, _name: &str, _service: SpIBinder) -> Result<()> {
-        Err(StatusCode::NO_INIT.into())
+
+    /// Registers `service` until its process dies or another takes the name. Apps may not do this.
+    pub fn add_service(&self, name: &str, service: SpIBinder) -> Result<()> {
+        self.0.add_service(name, service)
     }
-    pub fn check_service(&self, _name: &str) -> Result<Option<SpIBinder>> {
-        Err(StatusCode::NO_INIT.into())
+
+    /// The service that has `name` now, if any.
+    pub fn check_service(&self, name: &str) -> Result<Option<SpIBinder>> {
+        self.0.check_service(name)
     }
-    pub fn wait_for_service(&self, _name: &str) -> Result<SpIBinder> {
-        Err(StatusCode::NO_INIT.into())
+
+    /// The service that has `name`, as soon as there is one.
+    pub fn wait_for_service(&self, name: &str) -> Result<SpIBinder> {
+        self.wait_for_service_timeout(name, Duration::MAX)
     }
-    pub fn wait_for_service_timeout(&self, _name: &str, _timeout: Duration) -> Result<SpIBinder> {
-        Err(StatusCode::NO_INIT.into())
+
+    /// [`wait_for_service`](Self::wait_for_service), which fails with `TIMED_OUT` after `timeout`.
+    pub fn wait_for_service_timeout(&self, name: &str, timeout: Duration) -> Result<SpIBinder> {
+        if let Some(service) = self.check_service(name)? {
+            return Ok(service);
+        }
+        let (outcomes, outcome) = mpsc::sync_channel(1);
+        let callback = BnServiceCallback::new_binder(Waiter(outcomes.clone()), BinderFeatures::default());
+        let device_stopped = DeathRecipient::new(move || _ = outcomes.try_send(Err(StatusCode::DEAD_OBJECT)));
+        self.as_binder().link_to_death(&device_stopped)?;
+        self.0.register_for_notifications(name, callback.clone())?;
+        let Ok(outcome) = outcome.recv_timeout(timeout) else {
+            self.0.unregister_for_notifications(callback)?;
+            return Err(Status::with_cause(
+                StatusCode::TIMED_OUT,
+                format_args!("no service is named {name}"),
+            ));
+        };
+        Ok(outcome?)
     }
-    pub fn check_interface<I: FromIBinder + ?Sized>(&self, _name: &str) -> Result<Strong<I>> {
-        Err(StatusCode::NO_INIT.into())
+
+    /// The service that has `name` now. Fails with `NAME_NOT_FOUND`, or `BAD_TYPE` if it is not an `I`.
+    pub fn check_interface<I: FromIBinder + ?Sized>(&self, name: &str) -> Result<Strong<I>> {
+        let missing =
+            || Status::with_cause(StatusCode::NAME_NOT_FOUND, format_args!("no service is named {name}"));
+        Ok(self.check_service(name)?.ok_or_else(missing)?.into_interface()?)
     }
-    pub fn wait_for_interface<I: FromIBinder + ?Sized>(&self, _name: &str) -> Result<Strong<I>> {
-        Err(StatusCode::NO_INIT.into())
+
+    /// The service that has `name`, as soon as there is one. Fails with `BAD_TYPE` if it is not an `I`.
+    pub fn wait_for_interface<I: FromIBinder + ?Sized>(&self, name: &str) -> Result<Strong<I>> {
+        Ok(self.wait_for_service(name)?.into_interface()?)
     }
+
+    /// The names of all services, sorted.
     pub fn list_services(&self) -> Result<Vec<String>> {
-        Err(StatusCode::NO_INIT.into())
+        self.0.list_services()
+    }
+}
+
+struct Waiter(SyncSender<Result<SpIBinder, StatusCode>>);
+
+impl Interface for Waiter {}
+
+impl IServiceCallback for Waiter {
+    fn on_registration(&self, service: SpIBinder) -> Result<()> {
+        // The wait may have timed out meanwhile.
+        let _ = self.0.try_send(Ok(service));
+        Ok(())
     }
 }
 

@@ -1,0 +1,140 @@
+//! Taking in all that has arrived on links, in the order it was sent, and burying dead peers.
+//!
+//! The pump never blocks and runs no user code: it only queues jobs. So any thread may run it, to be
+//! sure that the process has caught up with the world.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Process;
+use super::door::Door;
+use super::link::{self, Delivery, Link, Pass};
+use super::peer::Peer;
+use super::sources::{Source, SourceId};
+use super::wire::Message;
+
+/// A death takes two rounds. What is left after this many is for another pump, so that jobs get their turn.
+const ROUNDS: usize = 3;
+
+pub(super) struct Pump {
+    door: Door,
+    /// Whether someone came to the door just after it was last opened.
+    knocked: bool,
+    /// The links that have something to read.
+    active: BTreeMap<SourceId, (Arc<Peer>, Arc<Link>)>,
+}
+
+impl Pump {
+    pub(super) fn new(door: Door) -> Self {
+        Self { door, knocked: false, active: BTreeMap::new() }
+    }
+
+    /// A peer is buried one round after its death is seen. By then every connection that it made has
+    /// been accepted and every message that it posted is due, so none is lost.
+    fn round(&mut self, process: &'static Process) {
+        let dead = std::mem::take(&mut *process.dying.lock());
+        let cut = link::stamp();
+        let knocked = self.note(process.sources.ready());
+        if std::mem::take(&mut self.knocked) || knocked || self.door.is_jammed {
+            self.door.open(process);
+            // The links that were just admitted belong to this round.
+            self.knocked = self.note(process.sources.ready());
+        }
+        self.note(dead.iter().flat_map(|peer| process.sources.of_peer(peer)));
+        for (peer, delivery) in self.read_links(cut) {
+            process.deliver(&peer, delivery);
+        }
+        for peer in dead {
+            self.active.retain(|_, (owner, _)| !Arc::ptr_eq(owner, &peer));
+            process.bury(&peer);
+        }
+    }
+
+    /// Returns whether someone is at the door.
+    fn note(&mut self, ready: impl IntoIterator<Item = Source>) -> bool {
+        let mut knocked = false;
+        for source in ready {
+            match source {
+                Source::Door => knocked = true,
+                Source::Exit(peer) => _ = peer.pronounce_dead(),
+                Source::Link(id, peer, link) => _ = self.active.insert(id, (peer, link)),
+            }
+        }
+        knocked
+    }
+
+    /// If one message was posted before another began, on whichever links, it comes first here: being
+    /// complete by `cut`, it has rung its bell before the sources were asked.
+    fn read_links(&mut self, cut: u64) -> Vec<(Arc<Peer>, Delivery)> {
+        let mut deliveries = Vec::new();
+        self.active.retain(|_, (peer, link)| {
+            let pass = link.read(cut, |delivery| deliveries.push((peer.clone(), delivery)));
+            match &pass {
+                Ok(Pass::Drained | Pass::Unfinished) => peer.flush(),
+                Ok(Pass::Closed) => _ = peer.pronounce_dead(),
+                Err(error) if peer.pronounce_dead() => {
+                    tracing::warn!(target: "Binder", "cut off process {}: {error}", peer.id.pid);
+                }
+                Err(_) => {}
+            }
+            matches!(pass, Ok(Pass::Unfinished))
+        });
+        if !deliveries.is_sorted_by_key(|(_, delivery)| delivery.stamp) {
+            deliveries.sort_by_key(|(_, delivery)| delivery.stamp);
+        }
+        deliveries
+    }
+}
+
+impl Process {
+    /// Queues the jobs for all that has arrived. The caller sees to it that a thread runs them.
+    /// Returns whether a connection is still waiting to be admitted.
+    pub(super) fn pump(&'static self) -> bool {
+        let mut pump = self.pump.lock();
+        for _ in 0..ROUNDS {
+            pump.round(self);
+            if pump.active.is_empty() && !pump.knocked && self.dying.lock().is_empty() {
+                return pump.door.is_jammed;
+            }
+        }
+        self.pool.request_pump();
+        pump.door.is_jammed
+    }
+
+    /// `pump` for a thread that is not about to look for jobs.
+    pub(super) fn catch_up(&'static self) {
+        if self.pump() {
+            self.pool.request_pump();
+        }
+        self.pool.wake_for_jobs();
+    }
+
+    fn deliver(&'static self, sender: &Arc<Peer>, delivery: Delivery) {
+        let Delivery { message, data, fds, credit, .. } = delivery;
+        match message {
+            Message::Oneway { header, attachments } => {
+                super::serve::queue_oneway(sender, header, &attachments, (data, fds), credit);
+            }
+            Message::Grant { address, to } => self.on_grant(sender, address, to),
+            Message::Revoke { address, to } => self.on_revoke(sender, address, to),
+            Message::Claim { address, from } => self.on_claim(sender, address, from),
+            Message::Release { address, count } => self.on_release(sender, address, count),
+            Message::Audit { dead } => self.on_audit(sender, dead),
+            Message::Settled { dead } => self.on_settled(dead, sender.id),
+        }
+    }
+
+    fn bury(&'static self, peer: &Arc<Peer>) {
+        peer.queue_obituaries();
+        self.release_all_of(peer);
+        self.lanes.close_all_of(peer);
+        // Taking the outbox's lock waits for a thread that is just adding a link.
+        drop(peer.outbox.lock());
+        for source in self.sources.remove_peer(peer) {
+            if let Source::Link(_, _, link) = source {
+                link.socket.shut_down();
+            }
+        }
+        peer.close();
+    }
+}
