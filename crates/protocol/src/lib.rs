@@ -9,3 +9,4 @@ pub mod device;
 pub mod pm;
 pub mod process;
 pub mod reply;
+pub mod window;
