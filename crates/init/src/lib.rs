@@ -7,6 +7,6 @@ mod client;
 mod daemon;
 mod messages;
 
-pub use client::{BootOptions, Booted, Connection, Error, Throwaway, boot, shutdown};
+pub use client::{BootOptions, Booted, Connection, Error, Throwaway, boot, command_for, shutdown};
 pub use daemon::{INIT, main};
 pub use messages::FrameworkPids;

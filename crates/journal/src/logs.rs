@@ -1,5 +1,6 @@
 //! The log buffers that `logcat` reads.
 
+use std::fmt;
 use std::time::Duration;
 
 use nix::unistd::gettid;
@@ -126,6 +127,13 @@ impl LogEntry {
             tag: String::from_utf8_lossy(tag).into_owned(),
             message: String::from_utf8_lossy(message).into_owned(),
         })
+    }
+}
+
+impl fmt::Display for LogEntry {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { time, writer, priority, tag, message, .. } = self;
+        write!(f, "{:9.3} {:>7} {} {tag}: {message}", time.as_secs_f64(), writer.pid, priority.letter())
     }
 }
 

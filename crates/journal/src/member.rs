@@ -1,7 +1,7 @@
 //! Writing to the journal as the current process.
 
 use std::fmt::Display;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use nix::sys::signal::{Signal, raise};
@@ -27,7 +27,7 @@ thread_local! {
 pub(crate) struct TransactionFailed;
 
 pub(crate) struct Member {
-    pub journal: Journal,
+    pub journal: Arc<Journal>,
     pid: i32,
     name: RwLock<String>,
 }
@@ -72,7 +72,8 @@ impl Member {
 /// Makes this process a writer of `journal`, under `process_name`, and traces its binder transactions.
 ///
 /// A child of `fork` would go on writing as its parent, so the zygote must not join.
-pub fn join(journal: Journal, process_name: &str) {
+pub fn join(journal: impl Into<Arc<Journal>>, process_name: &str) {
+    let journal = journal.into();
     let pid = std::process::id() as i32;
     journal.name_process(pid, process_name);
     let _ = MEMBER.set(Member { journal, pid, name: RwLock::new(process_name.to_owned()) });

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::events::Kind;
+use crate::events::{Event, Kind};
 
 /// Which side of a callback or a binder method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -82,6 +82,12 @@ impl Point {
     /// What qualifies the name, if anything does.
     pub fn owner(&self) -> Option<&str> {
         self.owner.as_deref()
+    }
+
+    /// Whether `event` records a callback that this names. A system event's tag counts as its name.
+    pub fn matches_event(&self, event: &Event) -> bool {
+        let owner = event.component.as_deref().unwrap_or_default();
+        self.matches(Site { kind: Some(event.kind), owner, method: &event.event })
     }
 
     pub(crate) fn matches(&self, site: Site) -> bool {

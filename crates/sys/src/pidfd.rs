@@ -3,9 +3,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
-use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::signal::Signal;
-use nix::sys::time::TimeSpec;
 
 /// A handle on one process, which stays true when its pid is reused.
 ///
@@ -41,13 +39,7 @@ impl PidFd {
     /// Waits for the process to exit, without reaping it. Returns false if `timeout` passes first.
     pub fn wait(&self, timeout: Option<Duration>) -> io::Result<bool> {
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        loop {
-            let left = deadline.map(|at| TimeSpec::from(at.saturating_duration_since(Instant::now())));
-            match ppoll(&mut [PollFd::new(self.as_fd(), PollFlags::POLLIN)], left, None) {
-                Err(Errno::EINTR) => {}
-                ready => return Ok(ready? > 0),
-            }
-        }
+        Ok(crate::wait_readable(&[self.as_fd()], deadline)?.is_some())
     }
 }
 

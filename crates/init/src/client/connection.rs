@@ -1,15 +1,17 @@
 use std::io::{self, ErrorKind};
 use std::os::fd::{AsFd, OwnedFd};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use hostdroid_journal::Journal;
 use hostdroid_protocol::device::{ClockMode, Link};
-use hostdroid_sys::{PidFd, packet};
+use hostdroid_sys::{PidFd, packet, procfs};
 use nix::sys::signal::Signal;
 use nix::sys::socket::{getsockopt, sockopt};
 use parking_lot::Mutex;
 
 use super::{Error, PATIENCE, await_message};
+use crate::daemon::INIT;
 use crate::messages::{FrameworkPids, Greeting, Reply, Request, SOCKET};
 
 /// A connection to the init of a running device.
@@ -19,7 +21,7 @@ pub struct Connection {
     link: Mutex<Link<Request, Reply>>,
     greeting: Greeting,
     init: PidFd,
-    journal: Journal,
+    journal: Arc<Journal>,
 }
 
 impl Connection {
@@ -31,11 +33,11 @@ impl Connection {
         let (greeting, fds) = link.recv_opening().map_err(failure(dir))?;
         let journal =
             fds.first().ok_or(ErrorKind::InvalidData.into()).and_then(Journal::open).map_err(failure(dir))?;
-        Ok(Self { dir: dir.to_owned(), link: Mutex::new(link), greeting, init, journal })
+        Ok(Self { dir: dir.to_owned(), link: Mutex::new(link), greeting, init, journal: journal.into() })
     }
 
     /// The device's log, events, trace and kill points. They can still be read after it has shut down.
-    pub fn journal(&self) -> &Journal {
+    pub fn journal(&self) -> &Arc<Journal> {
         &self.journal
     }
 
@@ -52,6 +54,18 @@ impl Connection {
     /// What moves the system's timers.
     pub fn clock(&self) -> ClockMode {
         self.greeting.clock
+    }
+
+    /// The pid and name of each of the device's processes that has not been killed, parents first.
+    ///
+    /// This waits for a reboot of the framework, but lists a device that is stuck in one.
+    pub fn processes(&self) -> Vec<(i32, String)> {
+        if let Err(Error::NotRunning(_)) = self.await_framework() {
+            return Vec::new();
+        }
+        let name = |pid| if pid == self.init_pid() { Some(INIT.to_owned()) } else { procfs::title(pid) };
+        let alive = procfs::tree(self.init_pid()).into_iter().filter(|pid| !procfs::is_doomed(*pid));
+        alive.filter_map(|pid| Some((pid, name(pid)?))).collect()
     }
 
     /// Waits until the framework is up. If it has been sent a SIGKILL, that means up again.

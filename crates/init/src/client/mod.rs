@@ -2,17 +2,18 @@
 
 mod boot;
 mod connection;
+mod environment;
 mod throwaway;
 
 use std::io;
 use std::os::fd::AsFd;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub use boot::{BootOptions, Booted, boot};
 pub use connection::{Connection, shutdown};
-use nix::errno::Errno;
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+pub use environment::command_for;
+use hostdroid_sys::wait_readable;
 pub use throwaway::Throwaway;
 
 /// How long init may take to answer, or the framework to boot, before it is taken for stuck.
@@ -48,14 +49,6 @@ impl Error {
 
 /// Waits for a message on `link`, or its end. `failure` says what has not happened if neither comes.
 fn await_message(link: impl AsFd, failure: &'static str) -> Result<(), Error> {
-    let timeout = PollTimeout::try_from(PATIENCE).unwrap_or(PollTimeout::MAX);
-    loop {
-        match poll(&mut [PollFd::new(link.as_fd(), PollFlags::POLLIN)], timeout) {
-            Err(Errno::EINTR) => {}
-            Ok(0) => return Err(Error::Stuck(failure)),
-            polled => {
-                return polled.map(drop).map_err(|errno| Error::io("can't wait for init")(errno.into()));
-            }
-        }
-    }
+    let ready = wait_readable(&[link.as_fd()], Some(Instant::now() + PATIENCE));
+    ready.map_err(Error::io("can't wait for init"))?.map(drop).ok_or(Error::Stuck(failure))
 }
