@@ -5,6 +5,7 @@ mod am;
 mod boot;
 mod device_config;
 mod dumpsys;
+mod pm;
 mod settle;
 mod state;
 
@@ -16,6 +17,7 @@ pub(crate) const COMMANDS: &[Command] = &[
     Command::own::<boot::Shutdown>("shutdown"),
     Command::own::<boot::Init>(hostdroid_init::INIT),
     // Android's tools
+    Command::android("pm", pm::HELP, pm::run),
     Command::android("am", am::HELP, am::run),
     Command::android("dumpsys", dumpsys::HELP, dumpsys::run),
     Command::android("device_config", device_config::HELP, device_config::run),
