@@ -1,6 +1,6 @@
 //! What passes between init and the programs outside the device.
 
-use hostdroid_protocol::device::{ClockMode, DeviceDir};
+use hostdroid_protocol::device::{AdbOptions, ClockMode, DeviceDir};
 use serde::{Deserialize, Serialize};
 
 /// The socket in the device's directory on which init takes [`Request`]s.
@@ -13,6 +13,7 @@ pub(crate) const LOCK: &str = "hostdroid.lock";
 pub(crate) struct Launch {
     pub dir: DeviceDir,
     pub clock: ClockMode,
+    pub adb: Option<AdbOptions>,
     /// When the launcher's end of stdin closes, shut down and remove the directory.
     pub throwaway: bool,
 }
@@ -29,6 +30,7 @@ pub(crate) enum Launched {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Greeting {
     pub init_pid: i32,
+    pub adb_port: Option<u16>,
     pub clock: ClockMode,
 }
 

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
-use crate::commands::COMMANDS;
+use crate::commands::{COMMANDS, device_shell};
 use crate::{Error, Result, Shell, Words};
 
 const PROGRAM: &str = "hostdroid";
@@ -49,6 +49,11 @@ impl Command {
         Self { name, syntax: Syntax::Android { help, run } }
     }
 
+    /// Its name, if it is one of Android's.
+    pub fn android_name(&self) -> Option<&'static str> {
+        matches!(self.syntax, Syntax::Android { .. }).then_some(self.name)
+    }
+
     fn describe(&self) -> clap::Command {
         let command = clap::Command::new(self.name);
         match self.syntax {
@@ -77,12 +82,7 @@ impl Command {
 
 /// The `hostdroid` program.
 pub fn main() -> ExitCode {
-    let outcome = parse(std::env::args_os().skip(1).collect()).and_then(|matches| {
-        let Some(matches) = matches else { return Ok(()) };
-        let dir =
-            matches.get_one::<PathBuf>(DEVICE).cloned().unwrap_or_else(hostdroid_binder::default_device_dir);
-        dispatch(&Shell::new(dir), &matches)
-    });
+    let outcome = device_shell::run_as_link(std::env::args_os()).unwrap_or_else(run_arguments);
     match outcome {
         Err(error) if !crate::shell::stdout_closed() => {
             error.report();
@@ -90,6 +90,15 @@ pub fn main() -> ExitCode {
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+fn run_arguments() -> Result {
+    parse(std::env::args_os().skip(1).collect()).and_then(|matches| {
+        let Some(matches) = matches else { return Ok(()) };
+        let dir =
+            matches.get_one::<PathBuf>(DEVICE).cloned().unwrap_or_else(hostdroid_binder::default_device_dir);
+        dispatch(&Shell::new(dir), &matches)
+    })
 }
 
 pub(crate) fn run_on(shell: &Shell, words: Vec<OsString>) -> Result {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use hostdroid_adbd::Storage;
 use hostdroid_binder::{FromIBinder, ServiceManager, SpIBinder, Strong};
 use hostdroid_init::Connection;
 use hostdroid_journal::Journal;
@@ -33,6 +34,11 @@ impl Shell {
     /// The device's directory.
     pub fn dir(&self) -> &Path {
         &self.dir
+    }
+
+    /// The host's path for a command's argument, which may be in the device's `/sdcard` or `/data/local/tmp`.
+    pub fn host_path(&self, path: &Path) -> Result<PathBuf> {
+        Storage::new(&self.dir).host_path(path).context(path.display())
     }
 
     /// Runs another command on this device, such as `["am", "start", …]`.

@@ -15,6 +15,7 @@ pub mod procfs;
 mod readable;
 mod shared_memory;
 pub mod signals;
+pub mod terminal;
 pub mod title;
 
 pub use identity::{is_fork, mark_forks, open_with_birth, random_u64};

@@ -77,6 +77,21 @@ pub fn reap(child: i32) -> Option<ExitStatus> {
     wait(child, 0).map(|(_, status)| status)
 }
 
+/// Kills and reaps every process below this one, except the child `spared` and what is below that.
+///
+/// The caller is their subreaper, so each round's orphans are the next round's children.
+pub fn end_descendants(spared: Option<i32>) {
+    loop {
+        let mut children = procfs::children(std::process::id().cast_signed());
+        children.retain(|child| Some(*child) != spared);
+        if children.is_empty() {
+            return;
+        }
+        children.iter().copied().for_each(kill_with_group);
+        children.into_iter().for_each(|child| _ = reap(child));
+    }
+}
+
 /// nix's `waitpid` loses a child that a real-time signal has ended.
 fn wait(pid: i32, options: i32) -> Option<(i32, ExitStatus)> {
     let mut status = 0;

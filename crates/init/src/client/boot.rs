@@ -1,7 +1,7 @@
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
-use hostdroid_protocol::device::{ClockMode, DeviceDir, Link};
+use hostdroid_protocol::device::{AdbOptions, ClockMode, DeviceDir, Link};
 
 use super::{Connection, Error, await_message};
 use crate::daemon::INIT;
@@ -15,6 +15,8 @@ const ATTEMPTS: usize = 5;
 pub struct BootOptions {
     /// What moves the system's timers.
     pub clock: ClockMode,
+    /// Where and to whom to serve adb, if at all.
+    pub adb: Option<AdbOptions>,
 }
 
 /// What [`boot`] found.
@@ -61,8 +63,13 @@ impl Init {
             .map_err(Error::io(format!("can't use '{}' as a device", dir.display())))?;
         let cannot_run = || Error::io(format!("can't run {}", program.display()));
         let (link, inits_end) = Link::pair().map_err(cannot_run())?;
-        link.send(&Launch { dir: DeviceDir::new(&dir), clock: options.clock, throwaway })
-            .map_err(cannot_run())?;
+        link.send(&Launch {
+            dir: DeviceDir::new(&dir),
+            clock: options.clock,
+            adb: options.adb.clone(),
+            throwaway,
+        })
+        .map_err(cannot_run())?;
         // The directory is an argument only so that `ps` tells devices apart.
         let mut process = Command::new(program)
             .args([INIT.as_ref(), dir.as_os_str()])

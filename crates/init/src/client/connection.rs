@@ -68,6 +68,11 @@ impl Connection {
         alive.filter_map(|pid| Some((pid, name(pid)?))).collect()
     }
 
+    /// The port on which the device serves adb, if it does.
+    pub fn adb_port(&self) -> Option<u16> {
+        self.greeting.adb_port
+    }
+
     /// Waits until the framework is up. If it has been sent a SIGKILL, that means up again.
     pub fn await_framework(&self) -> Result<FrameworkPids, Error> {
         self.ask(&Request::AwaitFramework, "the device did not finish booting", |reply| match reply {

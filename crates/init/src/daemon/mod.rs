@@ -1,5 +1,6 @@
 //! The init process.
 
+mod adbd;
 mod claim;
 mod clients;
 mod framework;

@@ -7,12 +7,13 @@ use std::path::PathBuf;
 use hostdroid_binder::ServiceManager;
 use hostdroid_journal::{Buffer, Journal, LogCursor, Priority, What, Writer};
 use hostdroid_protocol::device::{BootParameters, Exit, ZYGOTE};
-use hostdroid_sys::{process, procfs};
+use hostdroid_sys::process;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
 use nix::sys::signalfd::SignalFd;
 
+use super::adbd::Adbd;
 use super::claim::Claim;
 use super::clients::Clients;
 use super::framework::{Descriptors, Framework};
@@ -62,6 +63,7 @@ pub(super) struct Supervisor<'a> {
     /// Stdout and stderr.
     output: [Stream; 2],
     clients: Clients,
+    adbd: Option<Adbd>,
     has_ever_booted: bool,
     failed_boots: u32,
 }
@@ -78,6 +80,8 @@ impl<'a> Supervisor<'a> {
         hostdroid_journal::send_tracing_to(Buffer::System);
         let service_manager = hostdroid_binder::system::host_service_manager(claim.dir.path())
             .map_err(|status| io::Error::other(format!("can't start the service manager: {status}")))?;
+        let mut adbd = launch.adb.as_ref().map(|options| Adbd::listen(options, claim)).transpose()?;
+        adbd.iter_mut().try_for_each(|adbd| adbd.start(journal_fd.as_fd(), claim))?;
         Ok(Self {
             claim,
             launch,
@@ -89,6 +93,7 @@ impl<'a> Supervisor<'a> {
             zygote_program: std::env::current_exe()?.with_file_name(ZYGOTE),
             output: [Stream::new(Priority::Info, "System.out")?, Stream::new(Priority::Warn, "System.err")?],
             clients: Clients::default(),
+            adbd,
             has_ever_booted: false,
             failed_boots: 0,
         })
@@ -101,7 +106,7 @@ impl<'a> Supervisor<'a> {
                 break ending;
             }
         };
-        end_descendants();
+        process::end_descendants(None);
         self.flush_output();
         if let Ending::Failed(cause) = &ending {
             self.clients.answer_waiting(&Reply::Failed(cause.clone()));
@@ -119,7 +124,7 @@ impl<'a> Supervisor<'a> {
                 break how;
             }
         };
-        end_descendants();
+        process::end_descendants(self.adbd_pid());
         while framework.link().is_some() {
             framework.read_report().map_err(Ending::Failed)?;
         }
@@ -164,7 +169,8 @@ impl<'a> Supervisor<'a> {
                 Source::Framework => framework.read_report().map_err(Ending::Failed)?,
                 Source::Output(index) => self.output[index].pump(&self.journal)?,
                 Source::Listener => {
-                    let greeting = Greeting { init_pid: own_pid(), clock: self.launch.clock };
+                    let adb_port = self.adbd.as_ref().map(|adbd| adbd.port);
+                    let greeting = Greeting { init_pid: own_pid(), clock: self.launch.clock, adb_port };
                     self.clients.accept(&self.claim.listener, &greeting, self.journal_fd.as_fd());
                 }
                 Source::Client(index) => {
@@ -208,16 +214,34 @@ impl<'a> Supervisor<'a> {
     }
 
     /// Reaps the zygote, and whatever has been orphaned. Returns how the zygote has ended, if it has.
-    fn reap(&self, zygote_pid: i32) -> Option<Exit> {
+    fn reap(&mut self, zygote_pid: i32) -> Option<Exit> {
         let mut zygote_exit = None;
         while let Some((pid, status)) = process::reap_any() {
             process::kill_group(pid);
             if pid == zygote_pid {
                 let how = zygote_exit.insert(Exit::from(status));
                 self.journal.trace(Writer::main_thread(pid), What::Death, "", &how.to_string());
+            } else if Some(pid) == self.adbd_pid() {
+                self.restart_adbd(Exit::from(status));
             }
         }
         zygote_exit
+    }
+
+    fn adbd_pid(&self) -> Option<i32> {
+        self.adbd.as_ref()?.pid()
+    }
+
+    fn restart_adbd(&mut self, how: Exit) {
+        let Some(mut adbd) = self.adbd.take() else { return };
+        let outcome = match adbd.start(self.journal_fd.as_fd(), self.claim) {
+            Ok(()) => {
+                self.adbd = Some(adbd);
+                "restarted it".to_owned()
+            }
+            Err(error) => format!("closed its port: {error}"),
+        };
+        hostdroid_journal::log(Buffer::System, Priority::Warn, INIT, &format!("adbd {how}; {outcome}"));
     }
 
     fn flush_output(&mut self) {
@@ -235,17 +259,4 @@ impl<'a> Supervisor<'a> {
 
 fn own_pid() -> i32 {
     std::process::id() as i32
-}
-
-/// Kills and reaps every other process of the device. Init is their subreaper, so each round's orphans are
-/// the next round's children.
-fn end_descendants() {
-    loop {
-        let children = procfs::children(own_pid());
-        if children.is_empty() {
-            return;
-        }
-        children.iter().copied().for_each(process::kill_with_group);
-        children.into_iter().for_each(|child| _ = process::reap(child));
-    }
 }

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use hostdroid_init::{BootOptions, Booted, Throwaway};
 use hostdroid_protocol::device::ClockMode;
 
+use super::adb_options::AdbArgs;
 use crate::cli::Run;
 use crate::{Context, Error, Result, Shell};
 
@@ -16,6 +17,8 @@ pub(crate) struct BootArgs {
     /// What moves the system's timers
     #[arg(long, value_enum, default_value_t)]
     clock: Clock,
+    #[command(flatten)]
+    adb: AdbArgs,
 }
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
@@ -33,7 +36,7 @@ impl BootArgs {
             Clock::Real => ClockMode::Real,
             Clock::Manual => ClockMode::Manual,
         };
-        BootOptions { clock }
+        BootOptions { clock, adb: self.adb.options() }
     }
 
     /// Boots a device that goes, with its directory, when the guard is dropped or this process is killed.
@@ -60,9 +63,14 @@ impl Run for Boot {
     fn run(self, shell: &Shell) -> Result {
         let options = self.boot.options();
         let dir = shell.dir().display();
+        let adb_port = options.adb.as_ref().map(|adb| adb.port);
+        let has_port = |port: Option<u16>| port == adb_port || (adb_port == Some(0) && port.is_some());
         match hostdroid_init::boot(&own_program()?, shell.dir(), &options)? {
+            Booted::Now if adb_port == Some(0) => {
+                shell.init()?.adb_port().into_iter().try_for_each(|port| writeln!(shell, "127.0.0.1:{port}"))
+            }
             Booted::Now => Ok(()),
-            Booted::Already(running) if running.clock() == options.clock => {
+            Booted::Already(running) if running.clock() == options.clock && has_port(running.adb_port()) => {
                 writeln!(shell, "The device in {dir} is already running.")
             }
             Booted::Already(_) => Err(Error::new(format!(

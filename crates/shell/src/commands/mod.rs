@@ -1,10 +1,14 @@
 //! The commands, in the order that `--help` lists them.
 
 mod act;
+mod adb_options;
+mod aidl;
 mod am;
 mod boot;
 mod device_config;
+pub(crate) mod device_shell;
 mod dumpsys;
+mod getprop;
 mod pm;
 mod settle;
 mod state;
@@ -16,14 +20,20 @@ pub(crate) const COMMANDS: &[Command] = &[
     Command::own::<boot::Boot>("boot"),
     Command::own::<boot::Shutdown>("shutdown"),
     Command::own::<boot::Init>(hostdroid_init::INIT),
+    Command::own::<device_shell::Adbd>(hostdroid_protocol::device::ADBD),
+    Command::own::<device_shell::ShellCommand>("shell"),
     // Android's tools
     Command::android("pm", pm::HELP, pm::run),
     Command::android("am", am::HELP, am::run),
     Command::android("dumpsys", dumpsys::HELP, dumpsys::run),
     Command::android("device_config", device_config::HELP, device_config::run),
+    Command::android("cmd", device_shell::CMD_HELP, device_shell::cmd),
+    Command::android("getprop", getprop::HELP, getprop::run),
     // Testing
     Command::own::<settle::Idle>("idle"),
     Command::own::<state::State>("state"),
     Command::own::<act::Act>("act"),
     Command::own::<settle::Clock>("clock"),
+    // Building
+    Command::own::<aidl::Aidl>("aidl"),
 ];

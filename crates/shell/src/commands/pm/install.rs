@@ -41,7 +41,7 @@ fn install(shell: &Shell, request: &Request) -> Result<Prepared> {
     shell.init()?;
     let device = DeviceDir::new(shell.dir());
     let prepared = match request.path.as_deref().filter(|path| *path != Path::new("-")) {
-        Some(path) => hostdroid_installer::prepare(&device, path, &request.read),
+        Some(path) => hostdroid_installer::prepare(&device, &shell.host_path(path)?, &request.read),
         None => hostdroid_installer::prepare_stream(
             &device,
             &mut std::io::stdin().lock(),
