@@ -54,7 +54,7 @@ fn remove_all_spares_other_handlers() {
 #[test]
 fn quitting_drops_what_is_not_due() {
     assert_eq!(
-        run(|looper, heard| drop(Handler::new(looper).post_delayed(NEVER, say(heard, "late")))),
+        run(|looper, heard| _ = Handler::new(looper).post_delayed(NEVER, say(heard, "late")).unwrap()),
         [""; 0]
     );
 }
