@@ -5,6 +5,7 @@ mod adb_options;
 mod aidl;
 mod am;
 mod boot;
+mod demo;
 mod device_config;
 pub(crate) mod device_shell;
 mod dumpsys;
@@ -19,6 +20,7 @@ pub(crate) const COMMANDS: &[Command] = &[
     // The device
     Command::own::<boot::Boot>("boot"),
     Command::own::<boot::Shutdown>("shutdown"),
+    Command::own::<demo::Demo>("demo"),
     Command::own::<boot::Init>(hostdroid_init::INIT),
     Command::own::<device_shell::Adbd>(hostdroid_protocol::device::ADBD),
     Command::own::<device_shell::ShellCommand>("shell"),
