@@ -1,1 +1,6 @@
 //! Tests of whole devices. They form one program, so that they link once and run in parallel.
+
+mod attach;
+mod fixtures;
+mod processes;
+mod runtime;
