@@ -1,18 +1,19 @@
 //! What the app runtime does for an app with a library.
 
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
-use hostdroid_binder::{BinderFeatures, Interface, Result, interface};
+use hostdroid_binder::{BinderFeatures, Interface, Result, Strong, interface};
 use hostdroid_test::{App, Device};
 
 use crate::fixtures::{HOME, app, process};
 
 const RUNTIME: &str = "test.runtime";
 
-#[interface("test.IStall")]
-trait IStall {
+#[interface("test.IPeer")]
+trait IPeer {
     fn stall(&self) -> Result<()>;
+    fn try_out(&self, other: &Strong<dyn IPeer>) -> Result<String>;
 }
 
 fn boot() -> Device {
@@ -72,9 +73,8 @@ fn panic_that_the_app_catches_is_no_crash() {
 #[test]
 fn panic_in_a_binder_handler_goes_to_the_caller() {
     let device = boot();
-    act(&device, "serve-a-panic");
-    let service = device.service_manager().check_interface::<dyn IStall>("panicky").unwrap();
-    let events = device.during(|| assert!(service.stall().unwrap_err().to_string().contains("in a handler")));
+    serve_peer(&device);
+    let events = device.during(|| assert!(act(&device, "serve-a-panic").contains("in a handler")));
     events.assert_none("am_proc_died");
 }
 
@@ -126,25 +126,35 @@ fn idle_does_not_wait_for_a_delayed_message() {
     assert!(device.try_run("idle").success());
 }
 
-struct Stall(Sender<Sender<()>>);
+struct Peer(Sender<Sender<()>>);
 
-impl Interface for Stall {}
+impl Interface for Peer {}
 
-impl IStall for Stall {
+impl IPeer for Peer {
     fn stall(&self) -> Result<()> {
         let (release, released) = channel();
         self.0.send(release).unwrap();
         released.recv().unwrap_err();
         Ok(())
     }
+
+    fn try_out(&self, other: &Strong<dyn IPeer>) -> Result<String> {
+        Ok(other.stall().unwrap_err().to_string())
+    }
+}
+
+/// Each `stall` sends something to the returned channel, and lasts until that is dropped.
+fn serve_peer(device: &Device) -> Receiver<Sender<()>> {
+    let (arrived, arrival) = channel();
+    let service = BnPeer::new_binder(Peer(arrived), BinderFeatures::default());
+    device.service_manager().add_service("peer", service.as_binder()).unwrap();
+    arrival
 }
 
 #[test]
 fn anr_report_names_the_message_and_the_binder_call() {
     let device = boot();
-    let (arrived, arrival) = channel();
-    let service = BnStall::new_binder(Stall(arrived), BinderFeatures::default());
-    device.service_manager().add_service("stall", service.as_binder()).unwrap();
+    let arrival = serve_peer(&device);
     act(&device, "stall");
     let _release = arrival.recv().unwrap();
     device.run("am startservice -n test.runtime/.Worker");
@@ -152,7 +162,7 @@ fn anr_report_names_the_message_and_the_binder_call() {
     let report = device.wait_for_log("Main thread:");
     assert!(report.contains("in a message posted at integration-tests/apps/runtime/src/lib.rs:"), "{report}");
     assert!(
-        report.contains(&format!("waiting on test.IStall#stall in pid {}", std::process::id())),
+        report.contains(&format!("waiting on test.IPeer#stall in pid {}", std::process::id())),
         "{report}"
     );
 }

@@ -2,13 +2,17 @@
 
 use std::time::Duration;
 
-use hostdroid_app::binder::{self, BinderFeatures, Interface, ThreadState};
+use hostdroid_app::binder::{self, BinderFeatures, Interface, Strong, ThreadState};
 use hostdroid_app::{AppComponentFactory, Application, Classes, Context, ShellCommand, tracing};
 
-/// Served by the test, which never answers.
-#[binder::interface("test.IStall", crate = hostdroid_app::binder)]
-trait IStall {
+/// Served by the test.
+#[binder::interface("test.IPeer", crate = hostdroid_app::binder)]
+trait IPeer {
+    /// Doesn't return while the test runs.
     fn stall(&self) -> binder::Result<()>;
+
+    /// Calls `stall` on `other`, and returns its error.
+    fn try_out(&self, other: &Strong<dyn IPeer>) -> binder::Result<String>;
 }
 
 #[derive(Default)]
@@ -53,14 +57,12 @@ impl App {
             ["post-chain", count] => post_chain(cx.clone(), count.parse()?),
             ["post-far-ahead"] => drop(cx.main_handler().post_delayed(Duration::from_secs(3600), || {})?),
             ["stall"] => {
-                let peer = binder::check_interface::<dyn IStall>("stall")?;
+                let peer = binder::check_interface::<dyn IPeer>("peer")?;
                 cx.main_handler().post(move || drop(peer.stall()))?;
             }
             ["serve-a-panic"] => {
-                binder::add_service(
-                    "panicky",
-                    BnStall::new_binder(Panicky, BinderFeatures::default()).as_binder(),
-                )?;
+                let panicky = BnPeer::new_binder(Panicky, BinderFeatures::default());
+                return Ok(binder::check_interface::<dyn IPeer>("peer")?.try_out(&panicky)?);
             }
             _ => return Err("no such action".into()),
         }
@@ -79,9 +81,13 @@ struct Panicky;
 
 impl Interface for Panicky {}
 
-impl IStall for Panicky {
+impl IPeer for Panicky {
     fn stall(&self) -> binder::Result<()> {
         panic!("in a handler")
+    }
+
+    fn try_out(&self, _: &Strong<dyn IPeer>) -> binder::Result<String> {
+        Err(binder::StatusCode::INVALID_OPERATION.into())
     }
 }
 
