@@ -1,0 +1,3 @@
+package org.example.types;
+
+parcelable Track;
