@@ -121,10 +121,8 @@ impl Lane {
         }
     }
 
-    /// Closes the lane, in a way that tells the peer that this process still lives.
     pub(super) fn refuse(&self, cause: &io::Error) {
-        // A peer that takes no more frames sees the lane close.
-        let _ = self.send(&Frame::Refused { cause: cause.to_string() }, &[], &[]);
+        refuse(&self.socket, cause);
         self.close();
     }
 
@@ -136,6 +134,13 @@ impl Lane {
     pub(super) fn is_closed(&self) -> bool {
         self.closed.load(Ordering::Relaxed)
     }
+}
+
+/// Tells the peer that the lane is about to close although this process lives.
+pub(super) fn refuse(socket: &PacketSocket, cause: &io::Error) {
+    let (frame, mut packet) = (Frame::Refused { cause: cause.to_string() }, Vec::new());
+    // A peer that takes no more packets just sees the lane close.
+    let _ = wire::encode(&(Packet::Inline, frame), &mut packet).and_then(|()| socket.send(&packet, &[]));
 }
 
 impl Buffers {

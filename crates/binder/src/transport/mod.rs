@@ -31,7 +31,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
 
-use hostdroid_sys::{PacketListener, open_with_birth, random_u64};
+use hostdroid_sys::{open_with_birth, random_u64};
 use nix::libc;
 use parking_lot::Mutex;
 
@@ -87,14 +87,13 @@ impl Process {
     fn new() -> io::Result<Self> {
         let pid = std::process::id().cast_signed();
         let id = ProcessId { pid, birth: open_with_birth(pid)?.1, nonce: random_u64()? };
-        let listener = PacketListener::bind(&id.socket_name())?;
-        let sources = Sources::new(&listener)?;
+        let sources = Sources::new()?;
         hostdroid_sys::mark_forks()?;
         Ok(Self {
             id,
             secret: random_u64()?,
             pool: Pool::new(&sources)?,
-            pump: Mutex::new(Pump::new(Door::new(listener))),
+            pump: Mutex::new(Pump::new(Door::new(id, &sources)?)),
             sources,
             lanes: ParkedLanes::default(),
             peers: Mutex::default(),

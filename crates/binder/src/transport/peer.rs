@@ -130,14 +130,17 @@ impl Peer {
     }
 
     fn connect(&self, purpose: Purpose, fds: &[OwnedFd]) -> io::Result<PacketSocket> {
-        let socket = PacketSocket::connect(&self.id.socket_name())?;
+        let socket = PacketSocket::connect(&self.id.socket_name(purpose))?;
         if socket.peer_pid()? != self.id.pid {
             return Err(Errno::ECONNREFUSED.into());
         }
         let mut hello = Vec::new();
-        wire::encode(&Hello { version: wire::VERSION, from: self.process.id, purpose }, &mut hello)?;
-        socket.send(&hello, fds)?;
-        Ok(socket)
+        wire::encode(&Hello { version: wire::VERSION, from: self.process.id }, &mut hello)?;
+        match socket.send(&hello, fds) {
+            // The lane may have been turned away already. The first call on it finds out.
+            Err(error) if purpose == Purpose::Lane && super::means_closed(&error) => Ok(socket),
+            sent => sent.map(|()| socket),
+        }
     }
 
     pub(super) fn connect_link(self: &Arc<Self>) -> io::Result<Arc<Link>> {

@@ -5,7 +5,6 @@ use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
 
-use hostdroid_sys::{PacketListener, PacketSocket};
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 use parking_lot::Mutex;
 
@@ -19,7 +18,7 @@ const SOURCES_PER_PEER: usize = 3;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct SourceId(u64);
 
-/// The listener, and connections that have not said hello.
+/// The listeners, and connections that have not said hello.
 const DOOR: u64 = 0;
 
 #[derive(Clone)]
@@ -42,11 +41,9 @@ struct Table {
 }
 
 impl Sources {
-    pub(super) fn new(listener: &PacketListener) -> io::Result<Self> {
+    pub(super) fn new() -> io::Result<Self> {
         let table = Table { by_id: [(DOOR, Source::Door)].into(), ..Table::default() };
-        let sources = Self { epoll: Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?, table: table.into() };
-        sources.register(listener.as_fd(), DOOR)?;
-        Ok(sources)
+        Ok(Self { epoll: Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?, table: table.into() })
     }
 
     fn register(&self, fd: BorrowedFd<'_>, id: u64) -> io::Result<()> {
@@ -81,11 +78,11 @@ impl Sources {
         self.add(peer, link.socket.as_fd(), |id| Source::Link(id, peer.clone(), link.clone()))
     }
 
-    pub(super) fn add_stranger(&self, socket: &PacketSocket) -> io::Result<()> {
-        self.register(socket.as_fd(), DOOR)
+    pub(super) fn add_to_door(&self, socket: BorrowedFd<'_>) -> io::Result<()> {
+        self.register(socket, DOOR)
     }
 
-    pub(super) fn remove_stranger(&self, socket: &PacketSocket) {
+    pub(super) fn remove_from_door(&self, socket: BorrowedFd<'_>) {
         // It fails only for a socket that was never added.
         let _ = self.epoll.delete(socket);
     }

@@ -30,8 +30,9 @@ pub(crate) struct ProcessId {
 }
 
 impl ProcessId {
-    pub(crate) fn socket_name(&self) -> String {
-        format!("hostdroid-binder/{}/{:016x}", self.pid, self.nonce)
+    pub(crate) fn socket_name(&self, purpose: Purpose) -> String {
+        let purpose = if purpose == Purpose::Lane { "lane" } else { "link" };
+        format!("hostdroid-binder/{}/{:016x}/{purpose}", self.pid, self.nonce)
     }
 }
 
@@ -50,18 +51,17 @@ pub(crate) struct Reference {
     pub(crate) interface: InterfaceId,
 }
 
-/// The first packet on a connection.
+/// The first packet on a connection. On a link it carries the memory for the rings.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Hello {
     pub(crate) version: u32,
     pub(crate) from: ProcessId,
-    pub(crate) purpose: Purpose,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+/// The two kinds of connection.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Purpose {
     Lane,
-    /// The packet carries the memory for the link's rings.
     Link,
 }
 
