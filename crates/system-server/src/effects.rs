@@ -72,7 +72,7 @@ impl Core {
             Effect::Report(report) => self.dropbox.add(report),
             Effect::RefuseCommand(reply, cause) => reply.send(&Err(cause)),
             Effect::BootCompleted => finish_booting(server),
-            Effect::Activity(effect) => activity::carry_out(self, server, effect, backlog),
+            Effect::Activity(effect) => activity::carry_out(effect),
             Effect::Component(effect) => component::carry_out(self, server, effect, backlog),
         }
     }

@@ -13,9 +13,9 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use crate::apps::Apps;
 use crate::clock::{Alarm, Clock};
+use crate::component;
 use crate::dropbox::DropBox;
 use crate::settle::Probes;
-use crate::{activity, component};
 
 /// SIGKILL takes effect at once, unless the process is stuck in the kernel or the zygote is stopped.
 const REAP_LIMIT: Duration = Duration::from_secs(5);
@@ -37,7 +37,6 @@ pub(crate) struct Core {
     pub clock: Clock,
     pub dropbox: DropBox,
     pub probes: Probes,
-    pub activity: activity::State,
     pub component: component::State,
     /// How many inputs the manager has taken.
     pub steps: u64,
@@ -56,7 +55,6 @@ impl Server {
             clock,
             dropbox: DropBox::default(),
             probes: Probes::default(),
-            activity: activity::State::default(),
             component: component::State::default(),
             steps: 0,
         };

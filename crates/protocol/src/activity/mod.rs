@@ -1,5 +1,9 @@
 //! Activities and tasks.
 
-/// What the system asks of one activity.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-pub enum ClientTransaction {}
+mod start;
+mod task_manager;
+mod transaction;
+
+pub use start::*;
+pub use task_manager::*;
+pub use transaction::*;

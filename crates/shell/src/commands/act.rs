@@ -9,7 +9,8 @@ use crate::{Error, Result, Shell};
 
 const ACTIONS: &str = "\
 Actions (INTENT is in am's syntax):
-  start [--for-result CODE] INTENT    finish [--result CODE]    recreate    put KEY VALUE
+  start [--for-result CODE] INTENT    finish [--result CODE [INTENT] | --affinity | --remove-task]
+  put KEY VALUE                       recreate                  move-to-back    release-activities
   start-service INTENT                stop-self [ID]
   bind [--flags N] INTENT             unbind COMPONENT
   call COMPONENT [--oneway] [--bytes N] [--sleep MS]

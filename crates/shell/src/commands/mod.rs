@@ -10,7 +10,9 @@ mod device_config;
 pub(crate) mod device_shell;
 mod dumpsys;
 mod getprop;
+mod input;
 mod pm;
+mod settings;
 mod settle;
 mod state;
 
@@ -31,6 +33,10 @@ pub(crate) const COMMANDS: &[Command] = &[
     Command::android("device_config", device_config::HELP, device_config::run),
     Command::android("cmd", device_shell::CMD_HELP, device_shell::cmd),
     Command::android("getprop", getprop::HELP, getprop::run),
+    Command::android("input", input::HELP, input::run),
+    Command::android("settings", settings::HELP, settings::run),
+    Command::android("uimode", settings::UI_MODE_HELP, settings::ui_mode),
+    Command::android("locale", settings::LOCALE_HELP, settings::locale),
     // Testing
     Command::own::<settle::Idle>("idle"),
     Command::own::<state::State>("state"),

@@ -1,21 +1,24 @@
 //! The binder services and effects of activities.
 
+mod service;
+
 use hostdroid_activity_manager::activities::ActivityEffect;
-use hostdroid_binder::SpIBinder;
+use hostdroid_binder::{BinderFeatures, SpIBinder};
+use hostdroid_protocol::activity::{ACTIVITY_TASK_SERVICE, BnActivityTaskManager};
 
-use crate::effects::Backlog;
-use crate::server::{Core, Server};
-
-/// What has to be kept beside the state machine.
-#[derive(Default)]
-pub(crate) struct State {}
+use self::service::ActivityTaskManagerService;
+use crate::server::Server;
 
 /// The services that apps get with `bindApplication`, and others by name once boot has completed.
-pub(crate) fn services(_server: &'static Server) -> Vec<(String, SpIBinder)> {
-    Vec::new()
+pub(crate) fn services(server: &'static Server) -> Vec<(String, SpIBinder)> {
+    let service =
+        BnActivityTaskManager::new_binder(ActivityTaskManagerService(server), BinderFeatures::default());
+    vec![(ACTIVITY_TASK_SERVICE.to_owned(), service.as_binder())]
 }
 
-/// Runs under the lock. A failure goes back to the manager through `Core::feed`.
-pub(crate) fn carry_out(_core: &mut Core, _server: &Server, effect: ActivityEffect, _backlog: &mut Backlog) {
-    match effect {}
+pub(crate) fn carry_out(effect: ActivityEffect) {
+    match effect {
+        ActivityEffect::LaunchEnded(waiter, outcome) => waiter.send(&outcome),
+        ActivityEffect::KeyHandled(reply, outcome) => reply.send(&outcome),
+    }
 }

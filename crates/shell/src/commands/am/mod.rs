@@ -22,7 +22,8 @@ Usage: hostdroid am COMMAND
   crash PACKAGE|PID                Make its main thread panic
   send-trim-memory PROCESS LEVEL   A number, or HIDDEN, RUNNING_MODERATE, RUNNING_LOW,
                                    RUNNING_CRITICAL, BACKGROUND, MODERATE, COMPLETE
-  stack remove TASK_ID             Remove a task, as swiping it from recents does
+  task remove TASK_ID              Remove a task, as swiping it from recents does (also `stack`)
+  task focus TASK_ID               Go back to a task, as tapping it in recents does
 
 INTENT: [-a ACTION] [-d URI] [-t TYPE] [-c CATEGORY]... [-n COMPONENT] [-p PACKAGE] [-f FLAGS]
         [--es KEY STRING] [--ei KEY INT] [--ez KEY BOOLEAN]... [--activity-clear-top]...
@@ -46,9 +47,14 @@ pub(super) fn run(shell: &Shell, mut words: Words) -> Result {
     }
 }
 
-/// Takes the value of `--user`. A device has one user, whom scripts name in these ways.
+/// Takes the value of `--user`.
 fn user(words: &mut Words) -> Result {
-    match &*words.value()? {
+    check_user(&words.value()?)
+}
+
+/// A device has one user, whom scripts name in these ways.
+fn check_user(user: &str) -> Result {
+    match user {
         "0" | "current" | "cur" | "all" => Ok(()),
         other => Err(Error::new(format!("there is no user {other}: a device has only user 0"))),
     }
