@@ -23,7 +23,6 @@ const MAX_PROCESSES: usize = 4096;
 pub(crate) enum HostingType {
     Activity,
     TopActivity,
-    NextTopActivity,
     Service,
     Broadcast,
     ContentProvider,
@@ -37,7 +36,7 @@ pub(crate) enum HostingType {
 impl HostingType {
     /// Only the top activity, which is home, may start a process before boot completes.
     fn may_start_while_booting(self) -> bool {
-        matches!(self, Self::TopActivity | Self::NextTopActivity)
+        self == Self::TopActivity
     }
 }
 
@@ -46,7 +45,6 @@ impl fmt::Display for HostingType {
         f.write_str(match self {
             Self::Activity => "activity",
             Self::TopActivity => "top-activity",
-            Self::NextTopActivity => "next-top-activity",
             Self::Service => "service",
             Self::Broadcast => "broadcast",
             Self::ContentProvider => "content provider",
