@@ -9,7 +9,7 @@ use clap::{Arg, ArgMatches, ValueHint, value_parser};
 use crate::commands::{COMMANDS, device_shell};
 use crate::{Error, Result, Shell, Words};
 
-const PROGRAM: &str = "hostdroid";
+pub(crate) const PROGRAM: &str = "hostdroid";
 const DEVICE: &str = "device";
 const WORDS: &str = "ARGS";
 const EXAMPLES: &str = "\
@@ -30,6 +30,7 @@ pub(crate) trait Run: clap::Args {
 pub(crate) struct Command {
     name: &'static str,
     syntax: Syntax,
+    is_androids: bool,
 }
 
 enum Syntax {
@@ -41,17 +42,22 @@ impl Command {
     /// A command of hostdroid's own.
     pub const fn own<T: Run>(name: &'static str) -> Self {
         let run = |shell: &Shell, matches: &ArgMatches| T::from_arg_matches(matches)?.run(shell);
-        Self { name, syntax: Syntax::Clap { describe: T::augment_args, run } }
+        Self { name, syntax: Syntax::Clap { describe: T::augment_args, run }, is_androids: false }
+    }
+
+    /// A command of Android's whose options follow getopt, so that clap can parse them.
+    pub const fn getopt<T: Run>(name: &'static str) -> Self {
+        Self { is_androids: true, ..Self::own::<T>(name) }
     }
 
     /// A command that keeps Android's syntax. `help` is a summary line, a blank line, and usage with an example.
     pub const fn android(name: &'static str, help: &'static str, run: fn(&Shell, Words) -> Result) -> Self {
-        Self { name, syntax: Syntax::Android { help, run } }
+        Self { name, syntax: Syntax::Android { help, run }, is_androids: true }
     }
 
     /// Its name, if it is one of Android's.
     pub fn android_name(&self) -> Option<&'static str> {
-        matches!(self.syntax, Syntax::Android { .. }).then_some(self.name)
+        self.is_androids.then_some(self.name)
     }
 
     fn describe(&self) -> clap::Command {
@@ -84,11 +90,11 @@ impl Command {
 pub fn main() -> ExitCode {
     let outcome = device_shell::run_as_link(std::env::args_os()).unwrap_or_else(run_arguments);
     match outcome {
-        Err(error) if !crate::shell::stdout_closed() => {
+        Err(error) => {
             error.report();
             ExitCode::from(error.code())
         }
-        _ => ExitCode::SUCCESS,
+        Ok(()) => ExitCode::SUCCESS,
     }
 }
 

@@ -3,7 +3,7 @@ use std::fmt::{self, Display};
 /// What every command returns. Success exits 0.
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
 
-/// A command's failure: what to say on stderr, and an exit code that is not 0.
+/// A command's failure: what to say on stderr, and the exit code.
 ///
 /// `?` turns any other error into one.
 #[derive(Debug)]
@@ -35,6 +35,11 @@ impl Error {
         Self { message: Message::None, code }
     }
 
+    /// Stdout's reader has gone, as under `| head`. That stops a command, but is no failure of it.
+    pub(crate) fn reader_gone() -> Self {
+        Self::silent(0)
+    }
+
     /// The same failure with another exit code.
     pub fn with_code(self, code: u8) -> Self {
         Self { code, ..self }
@@ -42,7 +47,7 @@ impl Error {
 
     /// The exit code.
     pub fn code(&self) -> u8 {
-        self.code.max(1)
+        self.code
     }
 
     /// Writes the message to stderr.

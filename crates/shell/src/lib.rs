@@ -7,6 +7,7 @@ mod cli;
 mod commands;
 mod duration;
 mod error;
+mod follow;
 mod shell;
 mod timeline;
 mod words;

@@ -3,7 +3,6 @@ use std::fmt;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use hostdroid_adbd::Storage;
 use hostdroid_binder::{FromIBinder, ServiceManager, SpIBinder, Strong};
@@ -13,8 +12,8 @@ use hostdroid_protocol::process::{ACTIVITY_SERVICE, IActivityManager};
 
 use crate::{Context, Error, Result};
 
-/// Set once stdout's reader has gone, after which a command's failure is only its way of stopping.
-static STDOUT_CLOSED: AtomicBool = AtomicBool::new(false);
+/// The name of every command's process in the trace.
+const PROCESS_NAME: &str = "shell";
 
 /// What a command works with: one device, which it connects to when first needed, and stdout.
 ///
@@ -52,6 +51,7 @@ impl Shell {
             return Ok(connection);
         }
         let connection = Connection::open(&self.dir)?;
+        hostdroid_journal::join(connection.journal().clone(), PROCESS_NAME);
         Ok(self.connection.get_or_init(|| connection))
     }
 
@@ -89,11 +89,10 @@ impl Shell {
     /// Writes `bytes` to stdout at once.
     pub fn write_bytes(&self, bytes: &[u8]) -> Result {
         let mut stdout = io::stdout().lock();
-        let written = stdout.write_all(bytes).and_then(|()| stdout.flush());
-        if written.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
-            STDOUT_CLOSED.store(true, Ordering::Relaxed);
+        match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Error::reader_gone()),
+            written => written.context("can't write the output"),
         }
-        written.context("can't write the output")
     }
 
     /// Whether stdout is a terminal and `NO_COLOR` doesn't forbid colour.
@@ -101,8 +100,4 @@ impl Shell {
         let forbidden = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         !forbidden && io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
     }
-}
-
-pub(crate) fn stdout_closed() -> bool {
-    STDOUT_CLOSED.load(Ordering::Relaxed)
 }

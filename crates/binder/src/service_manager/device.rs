@@ -128,6 +128,11 @@ impl UidTable {
         self.insert(Entry { birth: open_with_birth(pid)?.1, pid, uid })
     }
 
+    /// The uid of the running process `pid`, if it has been assigned one.
+    pub fn uid_of(&self, pid: i32) -> io::Result<Option<u32>> {
+        find(&self.0, pid, open_with_birth(pid)?.1)
+    }
+
     /// Takes the process's own entry, or an unused one, or that of the oldest process that has gone.
     fn insert(&self, new: Entry) -> io::Result<()> {
         let mut bucket = read_bucket(&self.0, new.pid)?;
@@ -140,7 +145,11 @@ impl UidTable {
 }
 
 fn look_up(dir: &Path, pid: i32, birth: u64) -> io::Result<Option<u32>> {
-    let bucket = read_bucket(&File::open(dir.join(FILE_NAME))?, pid)?;
+    find(&File::open(dir.join(FILE_NAME))?, pid, birth)
+}
+
+fn find(file: &File, pid: i32, birth: u64) -> io::Result<Option<u32>> {
+    let bucket = read_bucket(file, pid)?;
     Ok(bucket.iter().find(|(_, entry)| (entry.pid, entry.birth) == (pid, birth)).map(|(_, entry)| entry.uid))
 }
 

@@ -39,6 +39,14 @@ impl BootArgs {
         BootOptions { clock, adb: self.adb.options() }
     }
 
+    /// The arguments that give another command the same clock.
+    pub fn words(&self) -> &'static [&'static str] {
+        match self.clock {
+            Clock::Real => &[],
+            Clock::Manual => &["--clock", "manual"],
+        }
+    }
+
     /// Boots a device that goes, with its directory, when the guard is dropped or this process is killed.
     pub fn throwaway(&self) -> Result<(Throwaway, Shell)> {
         let device = Throwaway::boot(&own_program()?, &self.options())?;

@@ -5,16 +5,25 @@ mod adb_options;
 mod aidl;
 mod am;
 mod boot;
+mod completions;
 mod demo;
 mod device_config;
 pub(crate) mod device_shell;
 mod dumpsys;
+mod events;
+mod explore;
 mod getprop;
 mod input;
+mod kill_at;
+mod logcat;
 mod pm;
+mod ps;
+mod run;
+mod service;
 mod settings;
 mod settle;
 mod state;
+mod trace;
 
 use crate::cli::Command;
 
@@ -22,6 +31,7 @@ pub(crate) const COMMANDS: &[Command] = &[
     // The device
     Command::own::<boot::Boot>("boot"),
     Command::own::<boot::Shutdown>("shutdown"),
+    Command::own::<run::RunCommand>("run"),
     Command::own::<demo::Demo>("demo"),
     Command::own::<boot::Init>(hostdroid_init::INIT),
     Command::own::<device_shell::Adbd>(hostdroid_protocol::device::ADBD),
@@ -31,6 +41,10 @@ pub(crate) const COMMANDS: &[Command] = &[
     Command::android("am", am::HELP, am::run),
     Command::android("dumpsys", dumpsys::HELP, dumpsys::run),
     Command::android("device_config", device_config::HELP, device_config::run),
+    Command::getopt::<logcat::Logcat>("logcat"),
+    Command::getopt::<ps::Ps>("ps"),
+    Command::getopt::<ps::Pidof>("pidof"),
+    Command::android("service", service::HELP, service::run),
     Command::android("cmd", device_shell::CMD_HELP, device_shell::cmd),
     Command::android("getprop", getprop::HELP, getprop::run),
     Command::android("input", input::HELP, input::run),
@@ -40,8 +54,13 @@ pub(crate) const COMMANDS: &[Command] = &[
     // Testing
     Command::own::<settle::Idle>("idle"),
     Command::own::<state::State>("state"),
+    Command::own::<events::Events>("events"),
     Command::own::<act::Act>("act"),
     Command::own::<settle::Clock>("clock"),
+    Command::own::<kill_at::KillAt>("kill-at"),
+    Command::own::<explore::Explore>("explore"),
+    Command::own::<trace::Trace>("trace"),
     // Building
     Command::own::<aidl::Aidl>("aidl"),
+    Command::own::<completions::Completions>("completions"),
 ];
