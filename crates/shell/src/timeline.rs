@@ -9,8 +9,13 @@ use hostdroid_journal::{TracePosition, TraceRecord, What};
 use crate::{Result, Shell};
 
 /// Calls that are part of every process's plumbing, or of watching the device, and not of the story.
-const PLUMBING: [&str; 4] =
-    ["IServiceManager#", "IBinder#", "IProcessProbe#", "IActivityManager#reportDrained"];
+const PLUMBING: &[&str] = &[
+    "IServiceManager#",
+    "IActivityManager#waitForIdle",
+    "IBinder#",
+    "IProcessProbe#",
+    "IActivityManager#reportDrained",
+];
 
 const LANE_WIDTH: usize = 10;
 
