@@ -45,6 +45,8 @@ pub(crate) fn check(
             .warnings
             .push(Diagnostic::new(format!("`{name}` is mapped, but no file uses that full name")));
     }
+    let mut said = HashSet::new();
+    checker.warnings.retain(|warning| said.insert(warning.message().to_owned()));
     Ok((checker.items, checker.warnings))
 }
 

@@ -66,17 +66,19 @@ impl Checker<'_> {
         if let Some(referent) = self.referent(&self.expand(scope, name))? {
             return Ok(referent);
         }
+        let sibling = scope.file.qualify(name);
+        if let Some(declared) = self.library.find(&sibling)? {
+            let message = format!("Android's compiler needs `import {sibling};`, even within a package");
+            self.warnings.push(scope.error(span, message));
+            return Ok(Referent::Declared(declared));
+        }
         if let Some(full_name) = framework::predeclared(name)
             && let Some(referent) = self.referent(&full_name)?
         {
             return Ok(referent);
         }
         let error = scope.error(span, format!("unknown type `{name}`"));
-        let sibling = scope.file.qualify(name);
         Err(match name {
-            _ if matches!(self.library.find(&sibling), Ok(Some(_))) => {
-                error.help(format!("add `import {sibling};`: AIDL needs it even within a package"))
-            }
             "short" | "Short" => error.help("AIDL has no 16-bit integer: use `int`"),
             "Boolean" | "Byte" | "Double" | "Float" | "Integer" | "Long" => {
                 error.help("AIDL has no boxed primitives: use the primitive, or an array of it")

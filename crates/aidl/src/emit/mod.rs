@@ -60,7 +60,10 @@ impl Module<'_> {
         code.block(format!("pub mod {}", names::type_name(name)), |code| {
             if let Some((full_name, item)) = self.item {
                 let scope = Scope::new(full_name, self.children.keys().copied(), crates, records);
-                code.line(format!("use {} as {};", crates.binder, scope.binder));
+                match crates.binder.rsplit("::").next() {
+                    Some(last) if last == scope.binder => code.line(format!("use {};", crates.binder)),
+                    _ => code.line(format!("use {} as {};", crates.binder, scope.binder)),
+                }
                 write_item(code, &scope, item);
             }
             for (name, child) in &self.children {

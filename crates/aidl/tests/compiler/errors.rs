@@ -44,13 +44,6 @@ fn a_very_long_line_is_cut() {
 }
 
 #[test]
-fn a_type_of_the_same_package_gets_its_import_suggested() {
-    let tree = Tree::new();
-    let error = generate(tree.write("p/IFoo.aidl", "package p; interface IFoo { Bare f(); }")).unwrap_err();
-    assert_has(&error.to_string(), "add `import p.Bare;`");
-}
-
-#[test]
 fn members_are_refused_by_name() {
     let cases = [
         ("ParcelableHolder f();", "`ParcelableHolder` is not supported"),

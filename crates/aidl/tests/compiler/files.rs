@@ -78,6 +78,16 @@ fn files_outside_their_packages_directory_compile_with_a_warning() {
 }
 
 #[test]
+fn a_type_of_the_same_package_is_found_without_an_import_with_a_warning() {
+    let tree = Tree::new();
+    let output =
+        generate(tree.write("p/IFoo.aidl", "package p; interface IFoo { Point f(); Point g(); }")).unwrap();
+    assert_has(&output.rust, "Result<super::Point::Point>");
+    assert_has(&format!("{:?}", output.warnings), "needs `import p.Point;`");
+    assert_eq!(output.warnings.len(), 1);
+}
+
+#[test]
 fn a_directory_that_links_to_itself_is_read_once() {
     let tree = Tree::new();
     symlink(tree.0.path(), tree.0.path().join("p/again")).unwrap();
