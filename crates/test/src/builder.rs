@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use hostdroid_init::BootOptions;
-use hostdroid_protocol::device::ClockMode;
+use hostdroid_protocol::device::{AdbOptions, ClockMode};
 
 use crate::error::{Result, or_fail};
 use crate::{App, Device, program};
@@ -23,6 +23,16 @@ impl DeviceBuilder {
     /// Lets only [`Device::advance_clock`] move the system's timers.
     pub fn manual_clock(mut self) -> Self {
         self.options.clock = ClockMode::Manual;
+        self
+    }
+
+    /// Serves adb to the owners of the public keys in `key_file`, on a free port of 127.0.0.1.
+    ///
+    /// `device.run("getprop service.adb.tcp.port")` tells which.
+    pub fn adb(mut self, key_file: impl Into<PathBuf>) -> Self {
+        let key_file = key_file.into();
+        let key_files = vec![std::path::absolute(&key_file).unwrap_or(key_file).into()];
+        self.options.adb = Some(AdbOptions { port: 0, key_files });
         self
     }
 

@@ -26,8 +26,16 @@ Example:
   hostdroid cmd package list packages";
 
 /// Each service that `cmd` reaches, with the command that speaks to it.
-const SERVICES: [(&str, &str); 4] =
-    [("activity", "am"), ("input", "input"), ("package", "pm"), ("window", "wm")];
+const SERVICES: [(&str, &str); 8] = [
+    ("activity", "am"),
+    ("device_config", "device_config"),
+    ("input", "input"),
+    ("locale", "locale"),
+    ("package", "pm"),
+    ("settings", "settings"),
+    ("uimode", "uimode"),
+    ("window", "wm"),
+];
 
 /// The commands that Android has, which need no `hostdroid` before them in the device's shell.
 fn plain_names() -> Vec<&'static str> {
