@@ -27,7 +27,7 @@ struct Target {
 /// Builds the crate in `directory`, with cargo's progress on stderr, and returns its library.
 ///
 /// `cargo_args` are added to `cargo build --lib`.
-pub fn build_crate(directory: &Path, cargo_args: &[String]) -> Result<PathBuf, Failure> {
+pub(crate) fn build(directory: &Path, cargo_args: &[String]) -> Result<PathBuf, Failure> {
     let refuse = |cause: String| {
         FailureCode::BadLibrary.because(format_args!("the crate in {} {cause}", directory.display()))
     };

@@ -21,7 +21,6 @@ use hostdroid_package_manager::{FailureCode, Source, Stage};
 use hostdroid_protocol::content::{Configuration, PackageName};
 use hostdroid_protocol::device::DeviceDir;
 
-pub use crate::cargo::build_crate;
 use crate::copy::Format;
 
 /// How to read what is to be installed.
@@ -70,7 +69,7 @@ pub fn prepare(device: &DeviceDir, path: &Path, options: &Options) -> Result<Pre
     let read = read(&stage, &mut copy::open(&file)?, &file, res_dir.as_deref(), options)?;
     let library = match &options.library {
         None if is_directory && path.join(cargo::MANIFEST).exists() => {
-            Some(build_crate(path, &options.cargo_args)?)
+            Some(cargo::build(path, &options.cargo_args)?)
         }
         None if is_directory => directory::find_library(path, &read.manifest)?,
         given => given.clone(),

@@ -13,6 +13,8 @@ mod manager;
 mod service;
 mod stage;
 mod store;
+#[cfg(test)]
+mod tests;
 
 pub use change::{PackageChange, PackageObserver};
 pub use failure::{Failure, FailureCode};

@@ -18,6 +18,8 @@ pub(super) const STYLES: [(&str, WindowStyle); 3] = [
 /// Families of themes that come from Jetpack and Material, and so are never in an app's `res/`.
 const LIBRARY_THEMES: [&str; 5] = ["AppCompat", "Material", "Design", "Leanback", "SplashScreen"];
 
+const BARS: [&str; 6] = ["Decor", "Status", "Nav", "System", "ActionBar", "Toolbar"];
+
 /// The three items of a theme that decide its [`WindowStyle`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct WindowFlags {
@@ -33,10 +35,16 @@ impl WindowFlags {
     /// Goes by the name, for a theme whose items are not at hand.
     fn of_name(theme: Reference<'_>) -> Self {
         let has = |word: &str| theme.name.contains(word);
-        let dialog = has("Dialog") && !has("DialogWhenLarge") && !has("Presentation");
-        let panel = theme.platform && (has("Panel") || has("InputMethod"));
+        let dialog = has("Dialog") && !has("DialogWhenLarge");
+        let panel =
+            theme.platform && ["Panel", "InputMethod", "Voice", "WallpaperSettings"].into_iter().any(has);
+        // `TranslucentDecor` and `TransparentStatusBar` are about the system's bars.
+        let see_through = |word: &str| {
+            let rest = theme.name.split_once(word).map(|(_, rest)| rest.trim_start_matches(['.', '_']));
+            rest.is_some_and(|rest| !BARS.iter().any(|bar| rest.starts_with(bar)))
+        };
         Self {
-            translucent: panel || has("Translucent") || has("Transparent") || has("NoDisplay"),
+            translucent: panel || ["Translucent", "Transparent", "NoDisplay"].into_iter().any(see_through),
             floating: panel || dialog,
             // An activity without a window must finish at once, which is too much to infer from an app's naming.
             no_display: theme.platform && has("NoDisplay"),

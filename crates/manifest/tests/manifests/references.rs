@@ -134,7 +134,10 @@ fn unknown_host_does_not_widen_its_filter() {
 #[test]
 fn platform_themes_are_known_by_name() {
     let style = |name: &str| window("", &format!("@android:style/Theme.{name}")).0;
-    assert_eq!(["Material.Light", "Holo.DialogWhenLarge"].map(style), [WindowStyle::Opaque; 2]);
+    assert_eq!(
+        ["Material.Light", "Holo.DialogWhenLarge", "Material.NoActionBar.TranslucentDecor"].map(style),
+        [WindowStyle::Opaque; 3]
+    );
     assert_eq!(
         ["Translucent.NoTitleBar", "DeviceDefault.Dialog.Alert", "Panel"].map(style),
         [WindowStyle::Translucent; 3]
