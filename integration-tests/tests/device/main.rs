@@ -3,5 +3,7 @@
 mod adb;
 mod attach;
 mod fixtures;
+mod install_faults;
+mod packages;
 mod processes;
 mod runtime;

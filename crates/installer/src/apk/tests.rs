@@ -20,8 +20,8 @@ fn tools_are_missing() -> bool {
     let runs = |tool| Command::new(tool).arg("version").output().is_ok();
     let missing = !(Path::new(FRAMEWORK).exists() && runs("aapt") && runs("aapt2"));
     if missing {
-        let test = std::thread::current().name().unwrap_or_default().to_owned();
-        writeln!(std::io::stderr(), "skipped {test}: it needs aapt, aapt2 and android-framework-res")
+        assert!(std::env::var_os("CI").is_none_or(|ci| ci != "true"), "CI needs aapt, aapt2 and {FRAMEWORK}");
+        writeln!(std::io::stderr(), "skipped: aapt, aapt2 or android-framework-res is not installed")
             .unwrap();
     }
     missing
