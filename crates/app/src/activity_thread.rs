@@ -89,7 +89,8 @@ pub(crate) fn handle_bind_application(data: BindApplication, services: CommonSer
     let classes = Classes::new(application.package.clone(), this.register);
     let apk = LoadedApk::load(process_name, application, configuration, services, classes);
     apk.make_instrumentation(component::instrumentation_class(&components));
-    application::attach(apk, component::is_restricted(&components));
-    component::install(&apk.application_context(), components);
+    component::declare(&components);
+    application::attach(apk, components.restricted_backup_mode);
+    component::install(components);
     application::create();
 }

@@ -7,10 +7,21 @@ use parking_lot::Mutex;
 use serde_json::Value;
 
 use crate::loaded_apk::LoadedApk;
-use crate::{ComponentName, crash};
+use crate::{Bundle, ComponentName, InstrumentationResult, InstrumentedRun, crash};
 
-/// Watches everything that the framework asks of an app. `am instrument` puts one in place.
+/// Tests an app from inside its process, and watches everything that the framework asks of it.
+/// `am instrument` puts one in place.
+#[allow(unused_variables)]
 pub trait Instrumentation: Send + Sync + 'static {
+    /// Runs on the main thread, after the providers' `on_create` and before the Application's.
+    fn on_create(&self, run: &InstrumentedRun) {}
+
+    /// Runs the tests on a thread of its own, after the Application's `on_create`. When it returns, its result is
+    /// printed and the app is stopped. A panic ends the run with `Process crashed.`
+    fn on_start(&self, run: &InstrumentedRun) -> InstrumentationResult {
+        InstrumentationResult::ok(Bundle::new())
+    }
+
     /// Wraps each callback of each component, on the thread that runs it.
     fn call(&self, callback: Callback<'_>) -> Called {
         callback.run()

@@ -1,4 +1,4 @@
-//! hostdroid's launcher and stand-ins. The zygote links them in; they use only the public API of any app.
+//! hostdroid's launcher and stand-ins. The zygote links them in; they are written on the API of any app.
 
 mod launcher;
 mod stand_in;
@@ -13,6 +13,11 @@ pub fn main(start: AppStart) -> ! {
             Activity "org.hostdroid.launcher.Launcher" => launcher::Launcher,
             Application "*" => stand_in::application::StandInApplication,
             Activity "*" => stand_in::activity::StandInActivity,
+            Service "*" => stand_in::component::StandInService,
+            BroadcastReceiver "*" => stand_in::component::StandInReceiver,
+            ContentProvider "*" => stand_in::component::StandInProvider,
+            BackupAgent "*" => stand_in::component::StandInBackupAgent,
+            Instrumentation "*" => stand_in::component::StandInInstrumentation,
         },
     )
 }

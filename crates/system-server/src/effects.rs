@@ -73,7 +73,7 @@ impl Core {
             Effect::RefuseCommand(reply, cause) => reply.send(&Err(cause)),
             Effect::BootCompleted => finish_booting(server),
             Effect::Activity(effect) => activity::carry_out(effect),
-            Effect::Component(effect) => component::carry_out(self, server, effect, backlog),
+            Effect::Component(effect) => component::carry_out(effect),
         }
     }
 }

@@ -13,7 +13,6 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use crate::apps::Apps;
 use crate::clock::{Alarm, Clock};
-use crate::component;
 use crate::dropbox::DropBox;
 use crate::settle::Probes;
 
@@ -37,7 +36,6 @@ pub(crate) struct Core {
     pub clock: Clock,
     pub dropbox: DropBox,
     pub probes: Probes,
-    pub component: component::State,
     /// How many inputs the manager has taken.
     pub steps: u64,
 }
@@ -55,7 +53,6 @@ impl Server {
             clock,
             dropbox: DropBox::default(),
             probes: Probes::default(),
-            component: component::State::default(),
             steps: 0,
         };
         Ok(Box::leak(Box::new(Self {
@@ -99,6 +96,11 @@ impl Server {
     /// For reading, and for waiting on `changed`.
     pub fn lock(&self) -> MutexGuard<'_, Core> {
         self.core.lock()
+    }
+
+    /// Whether any thread, this one included, is in a step.
+    pub fn is_locked(&self) -> bool {
+        self.core.is_locked()
     }
 
     pub fn publish(&self, name: &str, service: SpIBinder) -> hostdroid_binder::Result<()> {

@@ -96,6 +96,10 @@ impl ActivityManager {
         }
     }
 
+    pub(crate) fn is_activity_visible(&self, token: ActivityToken) -> bool {
+        self.activities.visible.contains(&token)
+    }
+
     /// Adds the starts and transitions that are under way.
     pub(crate) fn busy_activities(&self, busy: &mut Vec<String>) {
         busy.extend(self.activities.tree.records().filter_map(|record| {

@@ -11,10 +11,14 @@ const ACTIONS: &str = "\
 Actions (INTENT is in am's syntax):
   start [--for-result CODE] INTENT    finish [--result CODE [INTENT] | --affinity | --remove-task]
   put KEY VALUE                       recreate                  move-to-back    release-activities
-  start-service INTENT                stop-self [ID]
-  bind [--flags N] INTENT             unbind COMPONENT
+  start-service INTENT                stop-service INTENT       list-services
+  start-foreground-service INTENT     start-foreground [ID]     stop-foreground [--detach]
+  stop-self [ID]                      unbind COMPONENT          bind [--flags N] [--instance NAME] INTENT
   call COMPONENT [--oneway] [--bytes N] [--sleep MS]
-  broadcast [--ordered] INTENT        register ACTION           acquire [--unstable] AUTHORITY
+  broadcast [--ordered] [--for-result] [--receiver-permission NAME] INTENT
+  register ACTION [--priority N] [--scheme SCHEME] [--not-exported] [--do ACTION]
+  unregister ACTION                   finish-async
+  acquire [--unstable] AUTHORITY      release AUTHORITY         query URI       insert URI [KEY VALUE]...
   hang MS                             crash                     exit CODE
 
 Example:

@@ -1,21 +1,21 @@
-//! The binder services and effects of components.
+//! The binder service and effects of components.
+
+mod service;
 
 use hostdroid_activity_manager::components::ComponentEffect;
 use hostdroid_binder::SpIBinder;
+use hostdroid_protocol::component::COMPONENT_SERVICE;
 
-use crate::effects::Backlog;
-use crate::server::{Core, Server};
-
-/// What has to be kept beside the state machine.
-#[derive(Default)]
-pub(crate) struct State {}
+use self::service::ComponentManagerService;
+use crate::server::Server;
 
 /// The services that apps get with `bindApplication`, and others by name once boot has completed.
-pub(crate) fn services(_server: &'static Server) -> Vec<(String, SpIBinder)> {
-    Vec::new()
+pub(crate) fn services(server: &'static Server) -> Vec<(String, SpIBinder)> {
+    vec![(COMPONENT_SERVICE.to_owned(), ComponentManagerService::new_binder(server, None).as_binder())]
 }
 
-/// Runs under the lock. A failure goes back to the manager through `Core::feed`.
-pub(crate) fn carry_out(_core: &mut Core, _server: &Server, effect: ComponentEffect, _backlog: &mut Backlog) {
-    match effect {}
+pub(crate) fn carry_out(effect: ComponentEffect) {
+    match effect {
+        ComponentEffect::Answer(reply, answer) => reply.send(&answer),
+    }
 }

@@ -2,6 +2,7 @@
 
 mod activity;
 mod component;
+mod instrument;
 mod process;
 
 use crate::{Error, Result, Shell, Words};
@@ -14,8 +15,8 @@ Usage: hostdroid am COMMAND
       Start an activity. -W waits for its first frame, -S force-stops its app first, -R repeats,
       and --timeline charts the launch across the processes.
   startservice INTENT | start-foreground-service INTENT | stopservice INTENT
-  broadcast [--async] INTENT
-  instrument [-w] [-r] [-e KEY VALUE]... COMPONENT
+  broadcast [--async] [--receiver-permission NAME] INTENT
+  instrument [-w] [-r] [-e KEY VALUE]... [--no-restart] COMPONENT
   force-stop PACKAGE               End its processes and everything in them
   kill PACKAGE                     Kill its background processes
   kill-all                         Kill every cached process
@@ -48,7 +49,7 @@ pub(super) fn run(shell: &Shell, mut words: Words) -> Result {
 }
 
 /// Takes the value of `--user`.
-fn user(words: &mut Words) -> Result {
+pub(super) fn user(words: &mut Words) -> Result {
     check_user(&words.value()?)
 }
 
