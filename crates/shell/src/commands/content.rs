@@ -71,7 +71,8 @@ fn parse(mut words: Words, options: &[&str]) -> Result<Request> {
         }
     }
     words.finish()?;
-    let uri = uri.ok_or_else(|| Error::new("Content provider URI not specified. Did you specify --uri argument?"))?;
+    let uri =
+        uri.ok_or_else(|| Error::new("Content provider URI not specified. Did you specify --uri argument?"))?;
     Ok(Request { uri, values, query, method, arg })
 }
 
@@ -131,7 +132,11 @@ fn delete(_: &Shell, resolver: &ContentResolver, Request { uri, query, .. }: Req
     resolver.delete(&uri, &query.selection).map(drop).context(accessing(&uri))
 }
 
-fn call(shell: &Shell, resolver: &ContentResolver, Request { uri, values, method, arg, .. }: Request) -> Result {
+fn call(
+    shell: &Shell,
+    resolver: &ContentResolver,
+    Request { uri, values, method, arg, .. }: Request,
+) -> Result {
     let method = method.ok_or_else(|| Error::new("Content provider method not specified."))?;
     match resolver.call(&uri, &method, arg.as_deref(), &values).context(accessing(&uri))? {
         Some(result) => writeln!(shell, "Result: {result}"),
@@ -171,6 +176,8 @@ mod tests {
 
     #[test]
     fn number_that_does_not_parse_is_refused() {
-        assert!(binding("n:i:seven").is_err_and(|error| error.to_string().contains("not well formed: n:i:seven")));
+        assert!(
+            binding("n:i:seven").is_err_and(|error| error.to_string().contains("not well formed: n:i:seven"))
+        );
     }
 }

@@ -4,8 +4,10 @@ mod act;
 mod adb_options;
 mod aidl;
 mod am;
+mod bmgr;
 mod boot;
 mod completions;
+mod content;
 mod demo;
 mod device_config;
 pub(crate) mod device_shell;
@@ -39,6 +41,8 @@ pub(crate) const COMMANDS: &[Command] = &[
     // Android's tools
     Command::android("pm", pm::HELP, pm::run),
     Command::android("am", am::HELP, am::run),
+    Command::android("content", content::HELP, content::run),
+    Command::android("bmgr", bmgr::HELP, bmgr::run),
     Command::android("dumpsys", dumpsys::HELP, dumpsys::run),
     Command::android("device_config", device_config::HELP, device_config::run),
     Command::getopt::<logcat::Logcat>("logcat"),

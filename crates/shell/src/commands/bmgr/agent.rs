@@ -34,7 +34,8 @@ impl Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::NotFound(cause) | Self::NotAllowed(cause) | Self::Agent(cause) | Self::Transport(cause)) = self;
+        let (Self::NotFound(cause) | Self::NotAllowed(cause) | Self::Agent(cause) | Self::Transport(cause)) =
+            self;
         f.write_str(cause)
     }
 }
@@ -63,8 +64,10 @@ struct BoundAgent {
 
 impl BoundAgent {
     fn bind(shell: &Shell, package: &PackageName, operation: BackupOperation) -> Result<Self, Failure> {
-        let session = Session::open(&shell.services().map_err(|error| Failure::Transport(error.to_string()))?)?;
-        let plan = session.manager().bind_backup_agent(package, operation).map_err(ComponentError::from)??;
+        let session =
+            Session::open(&shell.services().map_err(|error| Failure::Transport(error.to_string()))?)?;
+        let plan =
+            session.manager().bind_backup_agent(package, operation).map_err(ComponentError::from)??;
         Ok(Self { session, plan })
     }
 
@@ -76,7 +79,10 @@ impl BoundAgent {
         }
     }
 
-    fn call(&self, call: impl FnOnce(&dyn IBackupAgent) -> hostdroid_binder::Result<Outcome>) -> Result<(), Failure> {
+    fn call(
+        &self,
+        call: impl FnOnce(&dyn IBackupAgent) -> hostdroid_binder::Result<Outcome>,
+    ) -> Result<(), Failure> {
         match call(&*self.await_agent()?).map_err(ComponentError::from) {
             Err(ComponentError::DeadObject) => Err(Failure::Agent("its agent died, or timed out".to_owned())),
             outcome => outcome?.map_err(Failure::Agent),

@@ -46,7 +46,9 @@ pub(super) fn run(shell: &Shell, mut words: Words) -> Result {
             let installed = installed(shell)?;
             restore(shell, &store, store.packages()?.iter().filter(|package| installed.contains(package)))
         }
-        ["restore", SET_TOKEN, ref rest @ ..] | ["restore", ref rest @ ..] => restore(shell, &store, names(rest)?.iter()),
+        ["restore", SET_TOKEN, ref rest @ ..] | ["restore", ref rest @ ..] => {
+            restore(shell, &store, names(rest)?.iter())
+        }
         ["wipe", package] | ["wipe", TRANSPORT, package] => {
             store.wipe(&package.parse()?)?;
             writeln!(shell, "Wiped backup data for {package} on {TRANSPORT}")
@@ -57,7 +59,9 @@ pub(super) fn run(shell: &Shell, mut words: Words) -> Result {
         ["enabled"] => writeln!(shell, "Backup Manager currently enabled"),
         ["enable", "true"] => writeln!(shell, "Backup Manager now enabled"),
         ["transport", TRANSPORT] => writeln!(shell, "Selected transport {TRANSPORT} (formerly {TRANSPORT})"),
-        ["enable", _] | ["transport", _] => Err(Error::new(format!("the only transport is {TRANSPORT}, and it is always on"))),
+        ["enable", _] | ["transport", _] => {
+            Err(Error::new(format!("the only transport is {TRANSPORT}, and it is always on")))
+        }
         _ => Err(Error::verbatim(format!("Unknown command: {}\n\n{HELP}", words.join(" ")))),
     }
 }
@@ -72,7 +76,11 @@ fn names(words: &[&str]) -> Result<Vec<PackageName>> {
 /// The enabled packages that aren't the system's.
 fn installed(shell: &Shell) -> Result<Vec<PackageName>> {
     let packages = shell.service::<dyn IPackageManager>(pm::SERVICE_NAME)?.list()?;
-    Ok(packages.into_iter().filter(|package| package.enabled && !package.system).map(|package| package.name).collect())
+    Ok(packages
+        .into_iter()
+        .filter(|package| package.enabled && !package.system)
+        .map(|package| package.name)
+        .collect())
 }
 
 fn installed_package(shell: &Shell, name: &str) -> Result<PackageName> {
@@ -82,9 +90,15 @@ fn installed_package(shell: &Shell, name: &str) -> Result<PackageName> {
 
 fn back_up_now(shell: &Shell, store: &Store, words: &[&str]) -> Result {
     // Every backup is whole, so these change nothing.
-    let words: Vec<_> = words.iter().copied().filter(|word| !matches!(*word, "--incremental" | "--non-incremental")).collect();
+    let words: Vec<_> = words
+        .iter()
+        .copied()
+        .filter(|word| !matches!(*word, "--incremental" | "--non-incremental"))
+        .collect();
     match words[..] {
-        ["--all"] => back_up(shell, store, &installed(shell)?, |failure| !matches!(failure, Failure::NotAllowed(_))),
+        ["--all"] => {
+            back_up(shell, store, &installed(shell)?, |failure| !matches!(failure, Failure::NotAllowed(_)))
+        }
         _ => back_up(shell, store, &names(&words)?, |_| true),
     }
 }
@@ -97,9 +111,15 @@ fn back_up(shell: &Shell, store: &Store, packages: &[PackageName], matters: fn(&
         let result = agent::back_up(shell, store, package);
         let verdict = result.as_ref().map_or_else(Failure::verdict, |()| "Success");
         writeln!(shell, "Package {package} with result: {verdict}")?;
-        failures.extend(result.err().filter(matters).map(|failure| format!("can't back {package} up: {failure}")));
+        failures.extend(
+            result.err().filter(matters).map(|failure| format!("can't back {package} up: {failure}")),
+        );
     }
-    writeln!(shell, "Backup finished with result: {}", if failures.is_empty() { "Success" } else { "Failure" })?;
+    writeln!(
+        shell,
+        "Backup finished with result: {}",
+        if failures.is_empty() { "Success" } else { "Failure" }
+    )?;
     if failures.is_empty() { Ok(()) } else { Err(Error::new(failures.join("\n"))) }
 }
 

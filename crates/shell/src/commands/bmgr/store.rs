@@ -44,8 +44,10 @@ impl Store {
     }
 
     fn list(&self, suffix: &str) -> io::Result<Vec<PackageName>> {
-        let names = fs::read_dir(&self.0)?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()?;
-        let mut packages: Vec<_> = names.iter().filter_map(|name| name.to_str()?.strip_suffix(suffix)?.parse().ok()).collect();
+        let names =
+            fs::read_dir(&self.0)?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()?;
+        let mut packages: Vec<_> =
+            names.iter().filter_map(|name| name.to_str()?.strip_suffix(suffix)?.parse().ok()).collect();
         packages.sort();
         Ok(packages)
     }
@@ -81,11 +83,14 @@ impl Store {
         })?;
         let mut line = Vec::new();
         BufReader::new((&file).take(MAX_HEADER_BYTES)).read_until(b'\n', &mut line)?;
-        let unreadable = |cause: &dyn std::fmt::Display| io::Error::other(format!("{}: {cause}", path.display()));
+        let unreadable =
+            |cause: &dyn std::fmt::Display| io::Error::other(format!("{}: {cause}", path.display()));
         let damaged = |_| unreadable(&"the backup is damaged: it has no header");
         let Versioned { version } = serde_json::from_slice(&line).map_err(damaged)?;
         if version != FORMAT_VERSION {
-            return Err(unreadable(&format!("its format is version {version}, and this hostdroid reads {FORMAT_VERSION}")));
+            return Err(unreadable(&format!(
+                "its format is version {version}, and this hostdroid reads {FORMAT_VERSION}"
+            )));
         }
         let Header { kind, version_code, .. } = serde_json::from_slice(&line).map_err(damaged)?;
         file.seek(SeekFrom::Start(line.len() as u64))?;
@@ -93,7 +98,11 @@ impl Store {
     }
 
     /// Begins a new backup. The earlier one stays until this is committed.
-    pub fn stage(&self, package: &PackageName, BackupPlan { kind, version_code }: BackupPlan) -> io::Result<Staged> {
+    pub fn stage(
+        &self,
+        package: &PackageName,
+        BackupPlan { kind, version_code }: BackupPlan,
+    ) -> io::Result<Staged> {
         let (path, target) = (self.path(package, STAGED), self.path(package, BACKUP));
         // An agent whose bmgr was killed may still be writing to the one that was left.
         let _ = fs::remove_file(&path);
