@@ -24,6 +24,8 @@ mod reuse;
 mod settings;
 mod starter;
 mod task;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use hostdroid_protocol::activity::{LaunchReport, LaunchWaiter, Rotation};

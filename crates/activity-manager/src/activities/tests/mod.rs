@@ -1,0 +1,5 @@
+mod deaths;
+mod lifecycle;
+mod phone;
+mod placement;
+mod property;
