@@ -9,7 +9,7 @@ use hostdroid_protocol::pm::{ActivityInfo, WindowStyle};
 use hostdroid_protocol::process::ActivityToken;
 use serde_json::{Value, json};
 
-use super::system::{self, task_manager};
+use super::system;
 use crate::instrumentation::{Site, dispatch};
 use crate::loaded_apk::LoadedApk;
 use crate::{Activity, ActivityContext, ActivityResult, Bundle, Configuration, Intent, crash};
@@ -217,7 +217,7 @@ impl Instance {
     }
 
     pub fn report(&self, report: ActivityReport) {
-        system::expect(task_manager().report_activity(self.cx.token(), self.seq, report));
+        system::report(self.cx.token(), self.seq, report);
     }
 
     fn call(&mut self, event: &'static str, run: impl FnOnce(&mut dyn Activity, &ActivityContext)) {

@@ -5,7 +5,8 @@ use std::fmt::Write;
 
 use hostdroid_binder::system::encoded_size;
 use hostdroid_binder::{Result, StatusCode, Strong};
-use hostdroid_protocol::activity::{ACTIVITY_TASK_SERVICE, IActivityTaskManager};
+use hostdroid_protocol::activity::{ACTIVITY_TASK_SERVICE, ActivityReport, IActivityTaskManager, RequestSeq};
+use hostdroid_protocol::process::ActivityToken;
 
 use crate::loaded_apk::LoadedApk;
 use crate::{Bundle, ComponentName, crash};
@@ -30,6 +31,19 @@ pub(super) fn expect<T>(answer: Result<T>) -> Option<T> {
         Err(status) if status.size_error().is_some() => crash::throw(TOO_LARGE, &status.to_string()),
         Err(status) => crash::throw("android.os.RemoteException", &status.to_string()),
     }
+}
+
+pub(super) fn report(token: ActivityToken, seq: RequestSeq, report: ActivityReport) {
+    let manager = task_manager();
+    expect(match report {
+        ActivityReport::Resumed => manager.activity_resumed(token, seq),
+        ActivityReport::Drawn => manager.activity_drawn(token, seq),
+        ActivityReport::Idle => manager.activity_idle(token, seq),
+        ActivityReport::Paused => manager.activity_paused(token, seq),
+        ActivityReport::Stopped(state) => manager.activity_stopped(token, seq, state),
+        ActivityReport::Destroyed => manager.activity_destroyed(token, seq),
+        ActivityReport::BackHandled => manager.back_key_handled(token, seq),
+    });
 }
 
 /// Crashes if the state could not come back, and names the keys that weigh most.

@@ -3,8 +3,8 @@
 use hostdroid_binder::Result;
 use serde::{Deserialize, Serialize};
 
-use super::{ActivityReport, LaunchWaiter, RequestSeq, StartActivityError, StartResult};
-use crate::content::{ComponentName, Configuration, Intent};
+use super::{LaunchWaiter, RequestSeq, StartActivityError, StartResult};
+use crate::content::{Bundle, ComponentName, Configuration, Intent};
 use crate::process::{ActivityToken, Outcome, TaskId};
 use crate::reply::Replier;
 
@@ -27,8 +27,26 @@ pub trait IActivityTaskManager {
     fn resolve_start(&self, intent: Intent)
     -> Result<std::result::Result<ComponentName, StartActivityError>>;
 
-    /// An activity has done something that the system waits for.
-    fn report_activity(&self, token: ActivityToken, seq: RequestSeq, report: ActivityReport) -> Result<()>;
+    /// An activity is in front. This and the other reports quote the latest request that it had seen.
+    fn activity_resumed(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
+
+    /// An activity has drawn its first frame.
+    fn activity_drawn(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
+
+    /// The main thread has run out of work since an activity was launched or resumed.
+    fn activity_idle(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
+
+    /// An activity has left the front.
+    fn activity_paused(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
+
+    /// An activity has stopped, and saved `state` unless it is finishing.
+    fn activity_stopped(&self, token: ActivityToken, seq: RequestSeq, state: Option<Bundle>) -> Result<()>;
+
+    /// An activity's instance is gone.
+    fn activity_destroyed(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
+
+    /// An activity's `onBackPressed` has returned.
+    fn back_key_handled(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
 
     /// Finishes an activity, and returns its result to whoever asked for one.
     fn finish_activity(&self, token: ActivityToken, finish: Finish) -> Result<()>;

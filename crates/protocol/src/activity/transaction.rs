@@ -111,7 +111,7 @@ impl ActivityResult {
 }
 
 /// What an app tells the system of one activity.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub enum ActivityReport {
     /// It is in front, and what it saved is out of date.
     Resumed,

@@ -6,7 +6,7 @@ use hostdroid_protocol::activity::{
     ActivityReport, Finish, IActivityTaskManager, Key, LaunchWaiter, RequestSeq, Setting, Settings,
     StartActivityError, StartOutcome, StartSource,
 };
-use hostdroid_protocol::content::{ComponentName, Intent};
+use hostdroid_protocol::content::{Bundle, ComponentName, Intent};
 use hostdroid_protocol::process::{ActivityToken, Outcome, TaskId};
 use hostdroid_protocol::reply::Replier;
 
@@ -20,6 +20,11 @@ impl Interface for ActivityTaskManagerService {}
 impl ActivityTaskManagerService {
     fn start(&self, request: StartRequest) -> StartOutcome {
         self.0.step(|manager| manager.start_activity(request))
+    }
+
+    fn report(&self, token: ActivityToken, seq: RequestSeq, report: ActivityReport) -> Result<()> {
+        self.0.step(|manager| manager.report_activity(caller(), token, seq, report));
+        Ok(())
     }
 }
 
@@ -40,9 +45,32 @@ impl IActivityTaskManager for ActivityTaskManagerService {
         Ok(self.0.lock().manager.resolve_start(caller(), &intent))
     }
 
-    fn report_activity(&self, token: ActivityToken, seq: RequestSeq, report: ActivityReport) -> Result<()> {
-        self.0.step(|manager| manager.report_activity(caller(), token, seq, report));
-        Ok(())
+    fn activity_resumed(&self, token: ActivityToken, seq: RequestSeq) -> Result<()> {
+        self.report(token, seq, ActivityReport::Resumed)
+    }
+
+    fn activity_drawn(&self, token: ActivityToken, seq: RequestSeq) -> Result<()> {
+        self.report(token, seq, ActivityReport::Drawn)
+    }
+
+    fn activity_idle(&self, token: ActivityToken, seq: RequestSeq) -> Result<()> {
+        self.report(token, seq, ActivityReport::Idle)
+    }
+
+    fn activity_paused(&self, token: ActivityToken, seq: RequestSeq) -> Result<()> {
+        self.report(token, seq, ActivityReport::Paused)
+    }
+
+    fn activity_stopped(&self, token: ActivityToken, seq: RequestSeq, state: Option<Bundle>) -> Result<()> {
+        self.report(token, seq, ActivityReport::Stopped(state))
+    }
+
+    fn activity_destroyed(&self, token: ActivityToken, seq: RequestSeq) -> Result<()> {
+        self.report(token, seq, ActivityReport::Destroyed)
+    }
+
+    fn back_key_handled(&self, token: ActivityToken, seq: RequestSeq) -> Result<()> {
+        self.report(token, seq, ActivityReport::BackHandled)
     }
 
     fn finish_activity(&self, token: ActivityToken, finish: Finish) -> Result<()> {
