@@ -2,8 +2,14 @@
 
 mod adb;
 mod attach;
+mod boot;
 mod fixtures;
+mod host;
 mod install_faults;
+mod logcat;
 mod packages;
 mod processes;
 mod runtime;
+mod test_kit;
+mod tools;
+mod zygote;

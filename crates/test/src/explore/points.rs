@@ -3,19 +3,24 @@
 use std::collections::{BTreeSet, HashMap};
 use std::num::NonZeroU32;
 
-use hostdroid_journal::{KillPoint, Visit};
+use hostdroid_journal::{KillPoint, Visit, When};
 
 use crate::error::{Error, Result};
 
 /// Processes that are victims only when named.
 const SYSTEM_PROCESSES: &[&str] = &["init", "shell", "system_server", "org.hostdroid.launcher"];
-/// How often these are called depends on timing and not on the scenario: they are how `idle` and pings look on.
+/// Calls that only look on, for `idle`, pings and reports. How often they come is a matter of timing.
 const WATCHING_INTERFACES: &[&str] = &["hostdroid.IProcessProbe", "android.os.IBinder"];
 const WATCHING_METHODS: &[&str] = &["reportDrained", "describeMainThread", "reportMainThread"];
+/// Its handlers only queue work for the main thread, and race with it: a kill there lands between two
+/// callbacks, but never twice between the same two. Those callbacks are points themselves.
+const APPLICATION_THREAD: &str = "android.app.IApplicationThread";
+/// Before these the main thread is at rest, so they are moments of their own.
+const APPLICATION_THREAD_AT_REST: &[&str] = &["bindApplication", "scheduleShellCommand"];
 
 /// One point for each visit by a victim, in order.
 pub(super) fn choose(mut visits: Vec<Visit>, victims: &[String]) -> Result<Vec<KillPoint>> {
-    visits.retain(|visit| !is_watching(visit));
+    visits.retain(|visit| is_repeatable(visit));
     let seen: BTreeSet<_> = visits.iter().map(|visit| visit.process.clone()).collect();
     let nothing_from = |who: &str| {
         let active = if seen.is_empty() {
@@ -45,9 +50,13 @@ pub(super) fn choose(mut visits: Vec<Visit>, victims: &[String]) -> Result<Vec<K
     Ok(visits.into_iter().map(number).collect())
 }
 
-fn is_watching(visit: &Visit) -> bool {
-    visit.point.owner().is_some_and(|owner| WATCHING_INTERFACES.contains(&owner))
-        || WATCHING_METHODS.contains(&visit.point.method())
+fn is_repeatable(visit: &Visit) -> bool {
+    match (visit.point.owner().unwrap_or_default(), visit.point.method()) {
+        (APPLICATION_THREAD, method) => {
+            visit.when == When::Before && APPLICATION_THREAD_AT_REST.contains(&method)
+        }
+        (owner, method) => !WATCHING_INTERFACES.contains(&owner) && !WATCHING_METHODS.contains(&method),
+    }
 }
 
 /// Part `index` of `count`. It is dealt by name, since threads may visit in another order on another machine.
@@ -60,8 +69,6 @@ pub(super) fn shard(mut points: Vec<KillPoint>, index: usize, count: usize) -> V
 
 #[cfg(test)]
 mod tests {
-    use hostdroid_journal::When;
-
     use super::*;
 
     fn chosen(visits: &[(&str, &str)], victims: &[&str]) -> Result<Vec<KillPoint>> {

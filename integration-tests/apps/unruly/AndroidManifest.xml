@@ -1,0 +1,3 @@
+<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="test.unruly">
+    <application android:name=".App" />
+</manifest>
