@@ -52,7 +52,7 @@ pub(crate) fn attach(apk: &LoadedApk, restricted: bool) {
             factory.instantiate_application(classes, class)
         }),
         None => (!restricted)
-            .then(|| apk.classes.instantiate(BASE_CLASS))
+            .then(|| apk.classes.instantiate::<dyn Application>(BASE_CLASS))
             .flatten()
             .unwrap_or_else(|| Box::new(BaseApplication)),
     };
