@@ -51,7 +51,10 @@ impl Scope<'_> {
         let inherited = |name: &str| if node.text(name).is_some() { node } else { self.application_node };
         let affinity =
             inherited("taskAffinity").parse("taskAffinity", |text| names::compound(self.package(), text))?;
-        let mut config_changes = node.flags("configChanges", &LATER_CONFIG_CHANGES)?;
+        let mut config_changes = match node.text("configChanges") {
+            Some(names) if names.contains("allKnown") => ConfigChanges::all(),
+            _ => node.flags("configChanges", &LATER_CONFIG_CHANGES)?,
+        };
         if self.application.target_sdk < SCREEN_SIZE_SDK {
             config_changes |= ConfigChanges::SCREEN_SIZE | ConfigChanges::SMALLEST_SCREEN_SIZE;
         }

@@ -16,6 +16,8 @@ const PATTERN_KINDS: [(&str, PatternKind); 5] = [
 pub(super) fn read(node: &Node) -> Result<IntentFilter> {
     let filter = IntentFilter::new().with_priority(node.int("priority")?.unwrap_or(0));
     node.children.iter().try_fold(filter, |filter, child| match child.tag.as_str() {
+        // Android lets an older app leave these empty, in which case they match nothing.
+        "action" | "category" if child.text("name") == Some("") => Ok(filter),
         "action" => Ok(filter.with_action(child.required("name")?)),
         "category" => Ok(filter.with_category(child.required("name")?)),
         "data" => add_data(filter, child),

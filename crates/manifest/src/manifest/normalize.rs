@@ -37,7 +37,11 @@ pub(super) fn normalize(
 fn package_names(source: &Element, options: &BuildOptions) -> Result<(PackageName, PackageName)> {
     let error = |message: String| Diagnostic::at(source.line, message);
     let parse = |text: &str| PackageName::new(text.trim()).map_err(|cause| error(cause.to_string()));
-    let declared = source.plain("package").filter(|text| !text.contains("${")).map(parse).transpose()?;
+    let declared = source
+        .plain("package")
+        .filter(|text| !text.is_empty() && !text.contains("${"))
+        .map(parse)
+        .transpose()?;
     let placeholder = options.placeholders.get("applicationId").map(|text| parse(text)).transpose()?;
     let package = options.package.clone().or(placeholder).or(declared.clone()).ok_or_else(|| {
         error("<manifest> has no package attribute: name the package with --package NAME".to_owned())

@@ -183,6 +183,7 @@ impl<'a> Substitution<'a> {
 
     fn window_style(&mut self, attribute: &Attribute, source: &str) -> Option<&'static str> {
         let (style, missing) = theme::window_style(self.resources, Reference::parse(source)?);
+        self.note_if_missing(source);
         if let Some(missing) = missing {
             self.report_missing(attribute, missing, &format!("going by its name, the window is {style}"));
         }

@@ -176,3 +176,10 @@ fn stored_form_of_format_1_still_loads() {
     let loaded = serde_json::from_str::<Manifest>(stored).unwrap().place(&Placement::bare(Uid::FIRST_APP));
     assert_eq!(loaded, Ok(package(application(source))));
 }
+
+#[test]
+fn empty_action_matches_nothing() {
+    let body =
+        r#"<activity android:name=".A"><intent-filter><action android:name=""/></intent-filter></activity>"#;
+    assert_eq!(package(application(body)).activities[0].component.filters[0].actions().len(), 0);
+}
