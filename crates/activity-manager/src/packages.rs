@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use hostdroid_manifest::PackageIndex;
 use hostdroid_protocol::content::{Configuration, PackageName};
+pub use hostdroid_protocol::pm::PackageChange;
 use hostdroid_protocol::process::{ExitReason, ExitSubreason, Pid};
 
 use crate::manager::USER;
@@ -60,21 +61,6 @@ impl fmt::Display for StopCause {
             Self::ComponentState => f.write_str("change"),
         }
     }
-}
-
-/// What has happened to a package.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PackageChange {
-    /// It is new.
-    Added,
-    /// A new version has taken its place.
-    Replaced,
-    /// It is gone.
-    Removed,
-    /// Its data has been cleared.
-    DataCleared,
-    /// It, or one of its components, has been enabled or disabled.
-    Changed,
 }
 
 impl ActivityManager {

@@ -5,28 +5,13 @@ use std::sync::Arc;
 
 use hostdroid_manifest::PackageIndex;
 use hostdroid_protocol::content::{PackageName, Uid};
-use hostdroid_protocol::pm::{InstallOptions, PackageInfo};
+use hostdroid_protocol::pm::{InstallOptions, PackageChange, PackageInfo};
 
 use crate::files::{self, Format};
 use crate::manager::{FIRST_INSTALLED_UID, Snapshot};
 use crate::stage::{self, Contents};
 use crate::store::Record;
 use crate::{Failure, FailureCode, PackageManager};
-
-/// What has happened to a package.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PackageChange {
-    /// It was installed for the first time.
-    Added,
-    /// It was installed over an earlier version.
-    Replaced,
-    /// It was uninstalled.
-    Removed,
-    /// Its private directory was emptied.
-    DataCleared,
-    /// It, or one of its components, was enabled or disabled.
-    EnabledChanged,
-}
 
 /// The rest of the system, as the package manager sees it. Calls come one at a time, on binder threads.
 pub trait PackageObserver: Send + Sync + 'static {
@@ -144,10 +129,10 @@ impl PackageManager {
         }
         let loaded = self.store.load(package, record)?;
         self.store.prepare_record(package, &loaded.record).map_err(|failure| failure.cause)?;
-        observer.stop_package(package, PackageChange::EnabledChanged);
+        observer.stop_package(package, PackageChange::Changed);
         self.store.commit(package).map_err(|failure| failure.cause)?;
         self.update(|snapshot| snapshot.insert(loaded));
-        self.announce(package, PackageChange::EnabledChanged, observer);
+        self.announce(package, PackageChange::Changed, observer);
         Ok(())
     }
 

@@ -16,7 +16,7 @@ mod store;
 #[cfg(test)]
 mod tests;
 
-pub use change::{PackageChange, PackageObserver};
+pub use change::PackageObserver;
 pub use failure::{Failure, FailureCode};
 pub use manager::PackageManager;
 pub use stage::{Source, Stage};

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use hostdroid_manifest::{Manifest, PackageIndex};
 use hostdroid_protocol::content::PackageName;
 use hostdroid_protocol::device::DeviceDir;
-use hostdroid_protocol::pm::InstallOptions;
+use hostdroid_protocol::pm::{InstallOptions, PackageChange};
 use parking_lot::Mutex;
 use tempfile::TempDir;
 
 use crate::store::Record;
-use crate::{Failure, FailureCode, PackageChange, PackageManager, PackageObserver, Source, Stage};
+use crate::{Failure, FailureCode, PackageManager, PackageObserver, Source, Stage};
 
 const BUILT_IN: &str = r#"<manifest package="built.in"/>"#;
 

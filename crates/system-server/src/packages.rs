@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use hostdroid_activity_manager::{self as rules, StopCause};
+use hostdroid_activity_manager::StopCause;
 use hostdroid_binder::SpIBinder;
 use hostdroid_manifest::PackageIndex;
-use hostdroid_package_manager::{PackageChange, PackageManager, PackageObserver};
+use hostdroid_package_manager::{PackageManager, PackageObserver};
 use hostdroid_protocol::content::PackageName;
 use hostdroid_protocol::device::DeviceDir;
-use hostdroid_protocol::pm;
+use hostdroid_protocol::pm::{self, PackageChange};
 
 use crate::server::Server;
 
@@ -31,19 +31,12 @@ impl PackageObserver for Observer {
             PackageChange::Added | PackageChange::Replaced => StopCause::Install,
             PackageChange::Removed => StopCause::Uninstall,
             PackageChange::DataCleared => StopCause::ClearData,
-            PackageChange::EnabledChanged => StopCause::ComponentState,
+            PackageChange::Changed => StopCause::ComponentState,
         };
         self.0.step_and_reap(|manager| manager.force_stop_package(package, cause));
     }
 
     fn package_changed(&self, index: Arc<PackageIndex>, package: &PackageName, change: PackageChange) {
-        let change = match change {
-            PackageChange::Added => rules::PackageChange::Added,
-            PackageChange::Replaced => rules::PackageChange::Replaced,
-            PackageChange::Removed => rules::PackageChange::Removed,
-            PackageChange::DataCleared => rules::PackageChange::DataCleared,
-            PackageChange::EnabledChanged => rules::PackageChange::Changed,
-        };
         self.0.step_and_reap(|manager| manager.package_changed(index, package, change));
     }
 }

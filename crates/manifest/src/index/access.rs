@@ -61,7 +61,8 @@ impl PackageIndex {
         if uid.is_privileged() {
             return true;
         }
-        let asked = |requested: &[String]| requested.iter().any(|name| name == permission);
+        let asked =
+            |requested: &[String]| requested.binary_search_by(|name| name.as_str().cmp(permission)).is_ok();
         let Some(holder) = self.package_of_uid(uid).filter(|found| asked(&found.requested_permissions))
         else {
             return false;

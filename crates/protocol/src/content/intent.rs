@@ -275,6 +275,7 @@ impl Intent {
     }
 
     /// A key that is equal for two intents exactly when they are [`filter_equals`](Self::filter_equals).
+    #[doc(hidden)]
     pub fn filter_key(&self) -> FilterKey {
         self.target.clone()
     }

@@ -9,7 +9,7 @@ pub use component::{
     ActivityInfo, ComponentInfo, DocumentLaunchMode, ForegroundServiceTypes, InstrumentationInfo, LaunchMode,
     ProviderInfo, ReceiverInfo, ServiceInfo, WindowStyle,
 };
-pub use package::{ApplicationInfo, PackageInfo, PermissionInfo, ProtectionLevel};
+pub use package::{ApplicationInfo, PackageChange, PackageInfo, PermissionInfo, ProtectionLevel};
 pub use service::{
     BnPackageManager, ComponentKind, IPackageManager, InstallOptions, PackageSummary, Page, Resolution,
     ResolveInfo, SERVICE_NAME,

@@ -31,7 +31,7 @@ pub struct PackageInfo {
     pub instrumentations: Vec<Arc<InstrumentationInfo>>,
     /// The permissions that it defines.
     pub permissions: Vec<PermissionInfo>,
-    /// The permissions that it asks for.
+    /// The permissions that it asks for, sorted.
     pub requested_permissions: Vec<String>,
 }
 
@@ -98,6 +98,21 @@ pub struct ApplicationInfo {
     /// The installed copy of its library. Without one, an installed package runs on stand-ins.
     #[serde(with = "raw_path::optional")]
     pub library: Option<PathBuf>,
+}
+
+/// What has happened to a package.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PackageChange {
+    /// It was installed for the first time.
+    Added,
+    /// It was installed over an earlier version.
+    Replaced,
+    /// It was uninstalled.
+    Removed,
+    /// Its private directory was emptied.
+    DataCleared,
+    /// It, or one of its components, was enabled or disabled.
+    Changed,
 }
 
 /// A `<permission>`.
