@@ -13,7 +13,7 @@ use hostdroid_protocol::reply::Replier;
 
 use crate::activities::ActivityEffect;
 use crate::components::ComponentEffect;
-use crate::{ActivityManager, ProcessId};
+use crate::{ActivityManager, ProcessId, WindowEffect};
 
 /// One thing to do. None of them waits for an app.
 #[derive(Debug)]
@@ -60,6 +60,8 @@ pub enum Effect {
     Activity(ActivityEffect),
     /// An effect of services, broadcasts, providers, backup and instrumentation.
     Component(ComponentEffect),
+    /// An effect of the window manager.
+    Window(WindowEffect),
 }
 
 /// A call on an app's `IApplicationThread`.

@@ -19,9 +19,11 @@ mod shell_command;
 #[cfg(test)]
 mod testing;
 mod timer;
+mod windows;
 
 pub use effect::{AppCommand, Effect, EventRecord, LogLevel, Report, ReportKind, Subject};
 pub use manager::{ActivityManager, Caller};
 pub use packages::{PackageChange, StopCause};
 pub use process::{Delivery, InTransit, ProcessId, TrimRefused};
 pub use timer::Uptime;
+pub use windows::{WindowEffect, WindowError};

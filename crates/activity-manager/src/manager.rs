@@ -12,6 +12,7 @@ use crate::activities::Activities;
 use crate::components::Components;
 use crate::process::{CrashHistory, ExitHistory, ProcessList};
 use crate::timer::{Timer, Timers};
+use crate::windows::Windows;
 use crate::{Effect, Uptime};
 
 /// The only user that a device has. Android's logs name it.
@@ -52,6 +53,7 @@ pub struct ActivityManager {
     pub(crate) exits: ExitHistory,
     pub(crate) activities: Activities,
     pub(crate) components: Components,
+    pub(crate) windows: Windows,
 }
 
 impl ActivityManager {
@@ -76,6 +78,7 @@ impl ActivityManager {
             exits: ExitHistory::default(),
             activities: Activities::default(),
             components: Components::default(),
+            windows: Windows::default(),
         }
     }
 
@@ -95,6 +98,7 @@ impl ActivityManager {
             self.bury_the_dead();
             self.settle_activities();
             self.settle_components();
+            self.dispatch_taps();
             if !self.processes.has_unburied() {
                 self.update_oom_adj();
             }
@@ -117,6 +121,7 @@ impl ActivityManager {
             Some(Timer::PersistentRetry) => self.start_persistent_apps(),
             Some(Timer::Activity(timer)) => self.activity_timer_fired(timer),
             Some(Timer::Component(timer)) => self.component_timer_fired(timer),
+            Some(Timer::TapDispatch) => self.tap_timed_out(),
             // Every step ends by working the claims out again.
             Some(Timer::ClaimExpiry) | None => {}
         }
@@ -148,6 +153,7 @@ impl ActivityManager {
         busy.extend(self.processes_in_transit().into_iter().map(|process| process.description));
         self.busy_activities(&mut busy);
         self.busy_components(&mut busy);
+        self.busy_windows(&mut busy);
         busy
     }
 }

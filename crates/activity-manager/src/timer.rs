@@ -42,6 +42,8 @@ pub(crate) enum Timer {
     Activity(ActivityTimer),
     /// A timer of services, broadcasts, providers and backup.
     Component(ComponentTimer),
+    /// A tap hasn't been handled.
+    TapDispatch,
 }
 
 impl From<ActivityTimer> for Timer {

@@ -35,8 +35,17 @@ mod factory;
 mod instrumentation;
 mod loaded_apk;
 mod os;
+mod package_manager;
 mod probe;
 mod shell_command;
+mod window;
+
+/// Views, for [`ActivityContext::set_content_view`].
+pub mod view {
+    pub use hostdroid_view::api::*;
+
+    pub use crate::window::ContentView;
+}
 
 pub use activity::exports::*;
 pub use application::Application;
@@ -52,6 +61,7 @@ pub use hostdroid_protocol::content::{
 pub use hostdroid_protocol::process::{ApplicationExitInfo, ExitReason, ExitSubreason, TrimLevel};
 pub use instrumentation::{Callback, Called, Instrumentation};
 pub use os::{Handler, HandlerThread, Looper, MessageId, MessageQueue, PostError};
+pub use package_manager::ResolveInfo;
 pub use shell_command::ShellCommand;
 pub use tracing;
 

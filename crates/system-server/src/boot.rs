@@ -10,7 +10,7 @@ use hostdroid_protocol::process::{ACTIVITY_SERVICE, BnActivityManager, CommonSer
 
 use crate::activity_manager_service::ActivityManagerService;
 use crate::server::Server;
-use crate::{activity, component, dropbox, main_loop, packages};
+use crate::{activity, component, dropbox, main_loop, packages, window};
 
 const MAX_BINDER_THREADS: u32 = 31;
 
@@ -39,7 +39,7 @@ fn boot(start: SystemServerStart) -> Result<&'static Server, Box<dyn Error>> {
         BnActivityManager::new_binder(ActivityManagerService(server), BinderFeatures::default());
     server.publish(ACTIVITY_SERVICE, activity_manager.as_binder())?;
     let mut common = CommonServices::new();
-    common.extend([packages::service(server, package_manager)]);
+    common.extend([packages::service(server, package_manager), window::service(server)]);
     common.extend(activity::services(server));
     common.extend(component::services(server));
     server.set_common_services(common);

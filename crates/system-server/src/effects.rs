@@ -10,7 +10,7 @@ use hostdroid_protocol::process::Pid;
 use nix::sys::signal::{Signal, kill};
 
 use crate::server::{Core, Server};
-use crate::{activity, component};
+use crate::{activity, component, window};
 
 /// The effects that wait their turn. One that fails adds the manager's answer at the back.
 pub(crate) type Backlog = VecDeque<Effect>;
@@ -73,6 +73,7 @@ impl Core {
             Effect::RefuseCommand(reply, cause) => reply.send(&Err(cause)),
             Effect::BootCompleted => finish_booting(server),
             Effect::Activity(effect) => activity::carry_out(effect),
+            Effect::Window(effect) => window::carry_out(&self.window_clients, effect),
             Effect::Component(effect) => component::carry_out(effect),
         }
     }

@@ -17,5 +17,6 @@ mod main_loop;
 mod packages;
 mod server;
 mod settle;
+mod window;
 
 pub use boot::main;

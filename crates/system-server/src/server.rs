@@ -15,6 +15,7 @@ use crate::apps::Apps;
 use crate::clock::{Alarm, Clock};
 use crate::dropbox::DropBox;
 use crate::settle::Probes;
+use crate::window;
 
 /// SIGKILL takes effect at once, unless the process is stuck in the kernel or the zygote is stopped.
 const REAP_LIMIT: Duration = Duration::from_secs(5);
@@ -36,6 +37,7 @@ pub(crate) struct Core {
     pub clock: Clock,
     pub dropbox: DropBox,
     pub probes: Probes,
+    pub window_clients: window::Clients,
     /// How many inputs the manager has taken.
     pub steps: u64,
 }
@@ -53,6 +55,7 @@ impl Server {
             clock,
             dropbox: DropBox::default(),
             probes: Probes::default(),
+            window_clients: window::Clients::default(),
             steps: 0,
         };
         Ok(Box::leak(Box::new(Self {

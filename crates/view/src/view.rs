@@ -217,6 +217,12 @@ impl View {
     }
 }
 
+impl AsRef<Self> for View {
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}
+
 impl PartialEq for View {
     fn eq(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
@@ -246,6 +252,12 @@ macro_rules! subclass {
 
             fn deref(&self) -> &$base {
                 &self.0
+            }
+        }
+
+        impl AsRef<View> for $name {
+            fn as_ref(&self) -> &View {
+                self
             }
         }
 

@@ -1,7 +1,6 @@
 //! The Home and Back keys.
 
 use std::collections::VecDeque;
-use std::time::Duration;
 
 use hostdroid_protocol::activity::{ActivityRequest, Key};
 use hostdroid_protocol::content::{Intent, IntentFlags};
@@ -12,7 +11,6 @@ use super::home::is_plain_main;
 use super::{ActivityEffect, ActivityTimer, Focus};
 use crate::{ActivityManager, Caller, Effect};
 
-const DISPATCH_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_QUEUED_PRESSES: usize = 64;
 
 /// Presses of Back go out one at a time, since each may change which activity gets the next.
@@ -54,7 +52,7 @@ impl ActivityManager {
             Focus::Resumed(token) if Some(token) == front => {
                 let Some(reply) = self.activities.back_key.queued.pop_front() else { return };
                 self.activities.back_key.delivered = Some((token, reply));
-                self.timers.set(ActivityTimer::BackKey, self.now + DISPATCH_TIMEOUT);
+                self.timers.set(ActivityTimer::BackKey, self.now + self.input_timeout(token));
                 self.notify(token, ActivityRequest::BackPressed);
             }
             _ if self.front_is_arriving() => {}
@@ -77,17 +75,8 @@ impl ActivityManager {
     pub(super) fn back_key_timed_out(&mut self) {
         let Some((token, reply)) = self.activities.back_key.delivered.take() else { return };
         self.activities.unsettled = true;
-        let Some(record) = self.activities.tree.get(token) else { return };
-        let (process, component) = (record.process(), record.component().clone());
-        let reason = format!(
-            "Input dispatching timed out ({} is not responding. Waited {}ms for KeyEvent)",
-            record.short_name(),
-            DISPATCH_TIMEOUT.as_millis(),
-        );
-        self.answer_key(reply, Err(reason.clone()));
-        if let Some(process) = process {
-            self.activity_not_responding(process, reason, Some(component));
-        }
+        let reason = self.input_timed_out(token, Some("KeyEvent"));
+        self.answer_key(reply, Err(reason));
     }
 
     fn answer_key(&mut self, reply: Replier<Outcome>, outcome: Outcome) {

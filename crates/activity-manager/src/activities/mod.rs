@@ -22,6 +22,7 @@ mod reset;
 mod results;
 mod reuse;
 mod settings;
+mod stack;
 mod starter;
 mod task;
 #[cfg(test)]
@@ -31,6 +32,7 @@ mod tree;
 use hostdroid_protocol::activity::{LaunchReport, LaunchWaiter, Rotation};
 use hostdroid_protocol::process::{ActivityToken, Outcome};
 use hostdroid_protocol::reply::Replier;
+pub(crate) use stack::Stacked;
 pub use starter::StartRequest;
 
 use crate::{ProcessId, Uptime};

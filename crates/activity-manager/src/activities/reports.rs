@@ -31,7 +31,6 @@ impl ActivityManager {
         let answered = (instance.seq == seq).then_some(instance.stage);
         match (report, answered) {
             (ActivityReport::Resumed, _) => self.activity_resumed(token),
-            (ActivityReport::Drawn, _) => self.activity_drawn(token),
             (ActivityReport::Idle, Some(Stage::Resumed | Stage::Paused)) => {
                 self.establish(token);
                 self.complete_launch(token);

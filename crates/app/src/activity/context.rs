@@ -13,6 +13,7 @@ use super::system::{self, task_manager};
 use super::transaction;
 use crate::activity_thread::post;
 use crate::context::Owner;
+use crate::window::Window;
 use crate::{ComponentName, Context, Intent, IntentFlags, StartActivityError, binder};
 
 /// One instance of an activity, as the system knows it. It is cheap to clone, and is also a [`Context`].
@@ -29,6 +30,7 @@ struct Inner {
     intent: RefCell<Intent>,
     result: RefCell<(i32, Option<Intent>)>,
     fate: Cell<Fate>,
+    window: Window,
 }
 
 /// What is about to happen to an instance.
@@ -53,6 +55,7 @@ impl ActivityContext {
         let owner = Owner::Activity(token, info.real_activity().clone());
         Self(Rc::new(Inner {
             context: Context::new(owner, info.component.meta_data.clone()),
+            window: Window::attach(token, info.window_style),
             token,
             info,
             intent: RefCell::new(intent),
@@ -67,6 +70,10 @@ impl ActivityContext {
 
     pub(super) fn info(&self) -> &Arc<ActivityInfo> {
         &self.0.info
+    }
+
+    pub(crate) fn window(&self) -> &Window {
+        &self.0.window
     }
 
     /// Nothing undoes a finish.

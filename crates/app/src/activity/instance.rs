@@ -38,7 +38,6 @@ pub(super) struct Instance {
     pub seq: RequestSeq,
     /// What it was created from or has saved, until it is next resumed.
     pub saved: Option<Bundle>,
-    shown: bool,
 }
 
 impl Instance {
@@ -55,7 +54,7 @@ impl Instance {
             factory.instantiate_activity(classes, name.class(), &intent)
         });
         let cx = ActivityContext::new(token, info, intent);
-        Self { activity, cx, state: State::Created, seq, saved, shown: false }
+        Self { activity, cx, state: State::Created, seq, saved }
     }
 
     pub fn create(&mut self) {
@@ -149,7 +148,7 @@ impl Instance {
         if !matches!(self.state, State::Started | State::Paused) {
             return;
         }
-        self.shown = false;
+        self.cx.window().hide();
         let saves_first = self.cx.info().component.application.target_sdk < SAVES_AFTER_STOP_SDK;
         if saves_first {
             self.save();
@@ -172,14 +171,14 @@ impl Instance {
     pub fn destroy(&mut self) {
         self.stop();
         self.call("onDestroy", |activity, cx| activity.on_destroy(cx));
+        self.cx.window().destroy();
         crate::component::release_leaks(&self.cx);
     }
 
     /// Puts it on screen, if it has come that far and isn't there yet.
     pub fn show(&mut self) {
-        let has_window = self.cx.info().window_style != WindowStyle::NoDisplay;
-        if has_window && !self.cx.is_finishing() && !std::mem::replace(&mut self.shown, true) {
-            self.report(ActivityReport::Drawn);
+        if !self.cx.is_finishing() {
+            self.cx.window().show();
         }
     }
 
@@ -204,6 +203,7 @@ impl Instance {
     }
 
     pub fn change_configuration(&mut self, configuration: &Configuration) {
+        self.cx.window().configuration_changed();
         let detail = json!({ "configuration": configuration.to_string() });
         self.call_with("onConfigurationChanged", detail, |activity, cx| {
             activity.on_configuration_changed(cx, configuration);

@@ -37,7 +37,6 @@ pub(super) fn report(token: ActivityToken, seq: RequestSeq, report: ActivityRepo
     let manager = task_manager();
     expect(match report {
         ActivityReport::Resumed => manager.activity_resumed(token, seq),
-        ActivityReport::Drawn => manager.activity_drawn(token, seq),
         ActivityReport::Idle => manager.activity_idle(token, seq),
         ActivityReport::Paused => manager.activity_paused(token, seq),
         ActivityReport::Stopped(state) => manager.activity_stopped(token, seq, state),

@@ -30,9 +30,6 @@ pub trait IActivityTaskManager {
     /// An activity is in front. This and the other reports quote the latest request that it had seen.
     fn activity_resumed(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
 
-    /// An activity has drawn its first frame.
-    fn activity_drawn(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
-
     /// The main thread has run out of work since an activity was launched or resumed.
     fn activity_idle(&self, token: ActivityToken, seq: RequestSeq) -> Result<()>;
 

@@ -115,8 +115,6 @@ impl ActivityResult {
 pub enum ActivityReport {
     /// It is in front, and what it saved is out of date.
     Resumed,
-    /// It has drawn its first frame since it became visible.
-    Drawn,
     /// The main thread has run out of work since it was launched or resumed.
     Idle,
     /// It has left the front.

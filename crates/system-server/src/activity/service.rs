@@ -49,10 +49,6 @@ impl IActivityTaskManager for ActivityTaskManagerService {
         self.report(token, seq, ActivityReport::Resumed)
     }
 
-    fn activity_drawn(&self, token: ActivityToken, seq: RequestSeq) -> Result<()> {
-        self.report(token, seq, ActivityReport::Drawn)
-    }
-
     fn activity_idle(&self, token: ActivityToken, seq: RequestSeq) -> Result<()> {
         self.report(token, seq, ActivityReport::Idle)
     }
