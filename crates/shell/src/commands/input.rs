@@ -6,20 +6,27 @@ use hostdroid_protocol::reply;
 use crate::{Error, Result, Shell, Words};
 
 pub(super) const HELP: &str = "\
-Press a key, as Android's input does.
+Press a key or tap the screen, as Android's input does.
 
 Usage: hostdroid input keyevent KEY...
+       hostdroid input [touchscreen] tap X Y
 
 KEY is HOME or BACK, with or without KEYCODE_, or its number (3, 4). The command returns once each key
 has been handled; `idle` waits for what that sets off.
 
+X and Y are pixels. The command returns once the tap has been handled, or after 1 s. Input that an app
+hasn't handled in 5 s is an ANR.
+
 Example:
   hostdroid input keyevent BACK
+  hostdroid input tap 540 960
 ";
 
 pub(super) fn run(shell: &Shell, mut words: Words) -> Result {
     match words.word()?.as_deref() {
         Some("keyevent") => key_events(shell, words),
+        Some("tap") => super::screen::tap::run(shell, words),
+        Some("touchscreen") if words.peek() == Some("tap") => run(shell, words),
         Some(other) => Err(Error::verbatim(format!("Unknown command: {other}"))),
         None => Err(Error::verbatim(HELP)),
     }

@@ -21,6 +21,7 @@ mod logcat;
 mod pm;
 mod ps;
 mod run;
+mod screen;
 mod service;
 mod settings;
 mod settle;
@@ -52,6 +53,9 @@ pub(crate) const COMMANDS: &[Command] = &[
     Command::android("cmd", device_shell::CMD_HELP, device_shell::cmd),
     Command::android("getprop", getprop::HELP, getprop::run),
     Command::android("input", input::HELP, input::run),
+    Command::android("screencap", screen::screencap::HELP, screen::screencap::run),
+    Command::android("uiautomator", screen::uiautomator::HELP, screen::uiautomator::run),
+    Command::android("wm", screen::wm::HELP, screen::wm::run),
     Command::android("settings", settings::HELP, settings::run),
     Command::android("uimode", settings::UI_MODE_HELP, settings::ui_mode),
     Command::android("locale", settings::LOCALE_HELP, settings::locale),
