@@ -6,7 +6,7 @@ use hostdroid_app::{
 };
 
 use super::action::number;
-use super::{Outcome, Performer, obey, run_script};
+use super::{Outcome, Performer, obey, run_script, screen};
 
 #[derive(Default)]
 pub(crate) struct StandInActivity {
@@ -62,6 +62,7 @@ impl Activity for StandInActivity {
     }
 
     fn on_resume(&mut self, cx: &ActivityContext) {
+        screen::show(cx, &self.state);
         self.script(cx, "onResume");
     }
 
@@ -121,7 +122,10 @@ impl Performer for Acting<'_> {
         let done = match (verb, args) {
             ("start", _) => start(self.cx, args),
             ("finish", _) => finish(self.cx, args),
-            ("put", [key, value]) => Ok(self.state.put(key, value.as_str())),
+            ("put", [key, value]) => {
+                self.state.put(key, value.as_str());
+                Ok(screen::show(self.cx, self.state))
+            }
             ("recreate", []) => Ok(self.cx.recreate()),
             ("move-to-back", []) => Ok(self.cx.move_task_to_back()),
             ("put" | "recreate" | "move-to-back", _) => {

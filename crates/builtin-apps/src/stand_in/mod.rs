@@ -4,6 +4,7 @@ mod action;
 pub(crate) mod activity;
 pub(crate) mod application;
 pub(crate) mod component;
+mod screen;
 mod script;
 
 use action::{Outcome, Performer, obey};
