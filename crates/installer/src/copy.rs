@@ -65,6 +65,9 @@ pub(crate) fn source(stage: &Stage, input: &mut dyn Read, name: &Path) -> Result
         [] => refuse("is empty"),
         [b'P', b'K', ..] => stream(&mut bytes.chain(input), name, &stage.source_path(Source::Apk), MAX_SIZE)
             .map(|_| Format::Archive),
+        _ if name.extension().is_some_and(|end| end.eq_ignore_ascii_case("apk")) => {
+            Err(FailureCode::NotApk.because(format_args!("{} is not a zip archive", name.display())))
+        }
         [0x7f, b'E', b'L', b'F'] => {
             refuse("is a library: install its manifest, and name the library with --library")
         }

@@ -232,3 +232,10 @@ fn death_of_system_server_fails_the_install_and_keeps_the_old_package() {
     assert!(output.code == 1 && output.stderr.contains("DEAD_OBJECT"), "{output:?}");
     device.step("am start -n test.notes/.Main").assert_order(&[".Main#onResume"]);
 }
+
+#[test]
+fn apk_that_is_no_archive_is_not_taken_for_a_manifest() {
+    let (device, directory) = (Device::builder().install(app(NOTES)).boot(), directory(&[("a.apk", b"404")]));
+    let install = device.command(["pm", "install", directory.path().join("a.apk").to_str().unwrap()]);
+    assert!(refusal_on(&device, install).contains("a.apk is not a zip archive"));
+}
