@@ -94,6 +94,12 @@ enum Union {
 #[derive(Parcelable, Debug, PartialEq)]
 struct Level(i8);
 
+#[derive(Parcelable, Default)]
+struct Nest {
+    inner: Option<Box<Nest>>,
+    load: Vec<u8>,
+}
+
 #[derive(Serialize, Deserialize, Debug)]
 struct Chain(Option<Box<Chain>>);
 
@@ -169,6 +175,15 @@ fn object_of_another_interface_is_bad_type() {
 fn deeply_nested_value_is_refused_without_overflowing_the_stack() {
     let error = reread::<(u64, Chain)>(&vec![1u8; 900_000]).unwrap_err();
     assert_eq!(error.to_string(), "BAD_VALUE: the value is nested too deeply");
+}
+
+#[test]
+fn large_value_under_many_size_prefixes_is_refused() {
+    let mut nest = Nest { inner: None, load: vec![0; 900_000] };
+    for _ in 0..40 {
+        nest = Nest { inner: Some(Box::new(nest)), load: Vec::new() };
+    }
+    assert_eq!(reread::<Nest>(&nest).err().unwrap().to_string(), "BAD_VALUE: the value is nested too deeply");
 }
 
 #[test]

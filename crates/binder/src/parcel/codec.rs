@@ -18,6 +18,9 @@ const CONFIG: Configuration<LittleEndian, Fixint, Limit<ALLOCATION_LIMIT>> =
 /// to stop, but every level moves at least one byte, so the depth is checked there.
 const STACK_LIMIT: usize = 512 << 10;
 
+/// How many bytes size-prefixed values may have copied, each level of nesting again, in one parcel.
+const COPY_LIMIT: usize = 32 << 20;
+
 const TOO_DEEP: &str = "the value is nested too deeply";
 
 /// Where the stack stood when the work on a parcel began.
@@ -203,7 +206,9 @@ pub fn read_sized<'de, D: Deserializer<'de>, T>(
     read: impl FnOnce(&mut Reader<'_>) -> Result<T>,
 ) -> Result<T, D::Error> {
     let bytes = serde_bytes::ByteBuf::deserialize(deserializer)?;
-    read(&mut Reader::new(&bytes)).map_err(|error| serde::de::Error::custom(objects::remember(error)))
+    let is_affordable = objects::count_copy(bytes.len()) <= COPY_LIMIT;
+    let value = if is_affordable { read(&mut Reader::new(&bytes)) } else { Err(bad_value(TOO_DEEP)) };
+    value.map_err(|error| serde::de::Error::custom(objects::remember(error)))
 }
 
 fn bad_value(cause: impl std::fmt::Display) -> Status {

@@ -26,6 +26,8 @@ struct Tables {
     start: StackMark,
     /// The status behind a serde error, which itself can only carry text.
     failure: Option<Status>,
+    /// The bytes that size-prefixed values have had copied out of the parcel.
+    copied: usize,
 }
 
 thread_local! {
@@ -54,7 +56,9 @@ pub(super) struct Scope {
 impl Scope {
     pub(super) fn enter(binders: Vec<SpIBinder>, fds: Vec<OwnedFd>) -> Self {
         let fds = fds.into_iter().map(Some).collect();
-        Self { outer: swap(Some(Tables { binders, fds, start: StackMark::here(), failure: None })) }
+        Self {
+            outer: swap(Some(Tables { binders, fds, start: StackMark::here(), failure: None, copied: 0 })),
+        }
     }
 
     pub(super) fn leave(self) -> (Vec<SpIBinder>, Vec<OwnedFd>) {
@@ -78,6 +82,15 @@ impl Drop for Scope {
 pub(super) fn stack_mark() -> StackMark {
     let mark = CURRENT.try_with(|current| current.borrow().as_ref().map(|tables| tables.start));
     mark.ok().flatten().unwrap_or_else(StackMark::here)
+}
+
+/// Adds to the bytes copied while decoding this parcel, and returns the total.
+pub(super) fn count_copy(bytes: usize) -> usize {
+    let add = |tables: &mut Tables| {
+        tables.copied += bytes;
+        Ok(tables.copied)
+    };
+    with_tables(add).unwrap_or(bytes)
 }
 
 /// Keeps the first `failure` for [`Scope::explain`], and returns it.

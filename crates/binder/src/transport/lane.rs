@@ -18,7 +18,7 @@ use super::peer::Peer;
 use super::wire::{self, Frame, Packet, violation};
 use crate::parcel::buffers;
 
-pub(super) const PACKET_LIMIT: usize = 32 << 10;
+const PACKET_LIMIT: usize = 32 << 10;
 
 /// Room for the largest parcel, even if it consists of references. Only the part in use costs memory.
 const AREA_SIZE: usize = 2 << 20;

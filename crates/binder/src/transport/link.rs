@@ -18,7 +18,7 @@ use crate::parcel::size_of_parcel;
 pub(super) const MEMORY_SIZE: usize = 2 * ring::SIZE;
 
 /// The packet that only wakes the reader.
-pub(super) const BELL: &[u8] = b"!";
+const BELL: &[u8] = b"!";
 /// The packet that carries the descriptors of one oneway call, ahead of its record.
 pub(super) const FDS: &[u8] = b"F";
 

@@ -16,6 +16,8 @@ mod outbox;
 mod parked;
 mod peer;
 mod pool;
+#[cfg(test)]
+mod properties;
 mod proxy;
 mod pump;
 mod references;
@@ -108,6 +110,7 @@ impl Process {
     fn peer(&'static self, id: ProcessId) -> Arc<Peer> {
         let mut peers = self.peers.lock();
         if let Some(peer) = peers.get(&id) {
+            peer.bury_again();
             return peer.clone();
         }
         let (peer, is_gone) = Peer::new(self, id);

@@ -55,7 +55,8 @@ impl Outbox {
         self.frame.shrink_to(256);
         wire::encode(message, &mut self.frame).map_err(|error| peer.failure(&error))?;
         let free = ONEWAY_BUFFER_SIZE.saturating_sub(writer.outstanding());
-        let full = |free| Err(SizeError::BufferFull { size: load.charge, free }.into());
+        let size = if load.charge > 0 { load.charge } else { self.frame.len() };
+        let full = |free| Err(SizeError::BufferFull { size, free }.into());
         if load.charge > free {
             return full(free);
         }

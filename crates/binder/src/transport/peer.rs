@@ -117,6 +117,15 @@ impl Peer {
         is_news
     }
 
+    /// A buried peer stays listed while a thread is still receiving from it. Whatever is put to its name in
+    /// that time has to be cleared away as well.
+    pub(super) fn bury_again(self: &Arc<Self>) {
+        if self.estate.lock().buried {
+            self.process.dying.lock().push(self.clone());
+            self.process.pool.request_pump();
+        }
+    }
+
     /// The status for an error on a connection to this peer.
     pub(super) fn failure(self: &Arc<Self>, error: &io::Error) -> Status {
         if super::means_closed(error) {

@@ -54,6 +54,8 @@ struct State {
     ever_spawned: usize,
     /// The threads, spawned or joined, that are running no job and serving no lane.
     idle: usize,
+    /// Whether a connection waits for a free descriptor, which no event announces.
+    is_jammed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -108,6 +110,13 @@ impl Pool {
         self.wake();
     }
 
+    pub(super) fn pump_regularly(&self, is_jammed: bool) {
+        let was_jammed = std::mem::replace(&mut self.state.lock().is_jammed, is_jammed);
+        if is_jammed && !was_jammed {
+            self.request_pump();
+        }
+    }
+
     /// Queues a job and wakes nobody, since the caller is mostly about to run it.
     pub(super) fn queue(&self, queue: Queue, job: Job) {
         self.state.lock().jobs.push(queue, job);
@@ -126,13 +135,13 @@ impl Pool {
     /// Counts this thread as busy, and makes sure that another takes what else there is to do.
     fn leave_idle(&self, mut state: MutexGuard<'_, State>) {
         state.idle -= 1;
-        let more_jobs = state.jobs.any_ready();
+        let more_to_do = state.jobs.any_ready() || state.is_jammed;
         if state.idle == 0 && state.spawned <= MAX_THREADS.load(Ordering::Relaxed) as usize {
             self.spawn(state);
         } else {
             drop(state);
         }
-        if more_jobs {
+        if more_to_do {
             self.wake();
         }
     }
@@ -190,9 +199,7 @@ impl Process {
 
     /// Pumps, and runs the jobs of `queue` on this thread.
     pub(super) fn pump_and_run(&'static self, queue: Queue) {
-        if self.pump() {
-            self.pool.request_pump();
-        }
+        self.pump();
         let mut state = self.pool.state.lock();
         while let Some(job) = state.jobs.start_from(queue) {
             drop(state);
@@ -206,11 +213,11 @@ impl Process {
     /// A binder thread's life. It returns when a spawned thread is no longer needed.
     fn work(&'static self, origin: Origin) {
         let pool = &self.pool;
-        let mut is_jammed = false;
+
         loop {
             let state = self.run_jobs();
             let may_retire = origin == Origin::Spawned && state.has_surplus();
-            let timeout = match (state.jobs.any_ready(), may_retire || is_jammed) {
+            let timeout = match (state.jobs.any_ready(), may_retire || state.is_jammed) {
                 (true, _) => EpollTimeout::ZERO,
                 (false, true) => SURPLUS_LIFE.into(),
                 (false, false) => EpollTimeout::NONE,
@@ -218,16 +225,14 @@ impl Process {
             drop(state);
             let mut events = [EpollEvent::empty()];
             match pool.epoll.wait(&mut events, timeout).map(|count| (count > 0).then(|| events[0].data())) {
-                Ok(Some(PUMP_EVENT)) => is_jammed = self.pump(),
-                Ok(Some(WAKE_EVENT)) if pool.pump_requested.swap(false, Ordering::SeqCst) => {
-                    is_jammed = self.pump()
-                }
+                Ok(Some(PUMP_EVENT)) => self.pump(),
+                Ok(Some(WAKE_EVENT)) if pool.pump_requested.swap(false, Ordering::SeqCst) => self.pump(),
                 Ok(Some(WAKE_EVENT)) | Err(_) => {}
                 Ok(Some(lane)) => {
                     pool.leave_idle(pool.state.lock());
                     self.lanes.serve(lane, || pool.state.lock().idle += 1);
                 }
-                Ok(None) if is_jammed => is_jammed = self.pump(),
+                Ok(None) if pool.state.lock().is_jammed => self.pump(),
                 Ok(None) => {
                     let mut state = pool.state.lock();
                     if may_retire && state.has_surplus() && !state.jobs.any_ready() {

@@ -88,24 +88,21 @@ impl Pump {
 
 impl Process {
     /// Queues the jobs for all that has arrived. The caller sees to it that a thread runs them.
-    /// Returns whether a connection is still waiting to be admitted.
-    pub(super) fn pump(&'static self) -> bool {
+    pub(super) fn pump(&'static self) {
         let mut pump = self.pump.lock();
-        for _ in 0..ROUNDS {
+        let finished = (0..ROUNDS).any(|_| {
             pump.round(self);
-            if pump.active.is_empty() && !pump.knocked && self.dying.lock().is_empty() {
-                return pump.door.is_jammed;
-            }
+            pump.active.is_empty() && !pump.knocked && self.dying.lock().is_empty()
+        });
+        self.pool.pump_regularly(pump.door.is_jammed);
+        if !finished {
+            self.pool.request_pump();
         }
-        self.pool.request_pump();
-        pump.door.is_jammed
     }
 
     /// `pump` for a thread that is not about to look for jobs.
     pub(super) fn catch_up(&'static self) {
-        if self.pump() {
-            self.pool.request_pump();
-        }
+        self.pump();
         self.pool.wake_for_jobs();
     }
 

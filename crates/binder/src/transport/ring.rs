@@ -17,13 +17,13 @@ use super::wire::violation;
 pub(super) const SIZE: usize = 2 << 20;
 
 // Offsets in the ring's header. The writer's words and the reader's are on separate cache lines.
-pub(super) const WRITTEN: usize = 0;
+const WRITTEN: usize = 0;
 const RESTART: usize = 8;
 const READ: usize = 64;
 const REFUNDED: usize = 72;
 const RUNG: usize = 80;
 const WANTS_ROOM: usize = 84;
-pub(super) const HEADER: usize = 128;
+const HEADER: usize = 128;
 
 const CAPACITY: u64 = (SIZE - HEADER) as u64;
 
