@@ -116,8 +116,13 @@ impl Journal {
         let json = json.ok_or(ArmError::TooLong)?;
         let claim =
             |state: u64| (state as u32 == 0).then(|| state.wrapping_add(NEXT_USE) | u64::from(CLAIMED));
-        let (slot, previous) = (0..KILL_POINT_SLOTS)
-            .find_map(|slot| Some((slot, self.state(slot).try_update(SeqCst, SeqCst, claim).ok()?)))
+        // The least used first, so that a receipt stays good for as long as it can.
+        let mut slots: Vec<_> =
+            (0..KILL_POINT_SLOTS).map(|slot| (self.state(slot).load(SeqCst), slot)).collect();
+        slots.sort_unstable();
+        let (slot, previous) = slots
+            .into_iter()
+            .find_map(|(_, slot)| Some((slot, self.state(slot).try_update(SeqCst, SeqCst, claim).ok()?)))
             .ok_or(ArmError::Full)?;
         self.memory.u64_at(slot_at(slot) + 8).store(json.len() as u64, Relaxed);
         self.memory.write(slot_at(slot) + JSON_AT, &json);
@@ -127,10 +132,9 @@ impl Journal {
         Ok(Armed { slot, spent_state })
     }
 
-    /// Whether the kill point is still waiting for its visit.
-    pub fn is_armed(&self, armed: Armed) -> bool {
-        let state = self.state(armed.slot).load(SeqCst);
-        state >> 32 == armed.spent_state >> 32 && state as u32 != 0
+    /// Whether the kill point has fired. False too once every slot has been used again.
+    pub fn has_fired(&self, armed: Armed) -> bool {
+        self.state(armed.slot).load(SeqCst) == armed.spent_state
     }
 
     /// The kill points that have not fired. The `nth` of each counts from now.
@@ -143,10 +147,14 @@ impl Journal {
             .collect()
     }
 
-    /// Disarms every kill point.
+    /// Disarms every kill point, and lets a survey record no more.
     pub fn disarm_all(&self) {
+        self.watches().fetch_and(!SURVEY, SeqCst);
         for slot in 0..KILL_POINT_SLOTS {
-            let disarm = |state: u64| (state as u32 != CLAIMED).then_some(state >> 32 << 32);
+            // As another use of the slot, so that it doesn't look as if it had fired.
+            let disarm = |state: u64| {
+                (!matches!(state as u32, 0 | CLAIMED)).then(|| (state >> 32 << 32).wrapping_add(NEXT_USE))
+            };
             if self.state(slot).try_update(SeqCst, SeqCst, disarm).is_ok() {
                 self.unwatch(slot);
             }
@@ -253,7 +261,7 @@ mod tests {
         let (journal, armed) = armed_with("app after onStop --nth 2", Fault::Kill);
         let fired = [(); 3].map(|()| journal.visit("app", When::After, ON_STOP).len());
         assert_eq!(fired, [0, 1, 0]);
-        assert!(!journal.is_armed(armed) && !journal.is_watched());
+        assert!(journal.has_fired(armed) && !journal.is_watched());
     }
 
     #[test]
@@ -261,7 +269,15 @@ mod tests {
         let (journal, armed) = armed_with("app after onStop", Fault::Kill);
         journal.visit("app:remote", When::After, ON_STOP);
         journal.visit("app", When::Before, ON_STOP);
-        assert!(journal.is_armed(armed));
+        assert!(!journal.has_fired(armed));
+    }
+
+    #[test]
+    fn disarmed_point_has_not_fired() {
+        let (journal, armed) = armed_with("app after onStop", Fault::Kill);
+        journal.disarm_all();
+        assert_eq!(journal.visit("app", When::After, ON_STOP), []);
+        assert!(!journal.has_fired(armed));
     }
 
     #[test]

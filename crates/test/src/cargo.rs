@@ -8,6 +8,10 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 
+/// Replaces the arguments that select what to build. With the packages that `cargo test` was given, cargo
+/// picks the same features, and so compiles nothing twice.
+const SELECTION_VARIABLE: &str = "HOSTDROID_TEST_CARGO_ARGS";
+
 /// The workspace that this crate was compiled in, which holds hostdroid's programs too.
 pub(crate) fn hostdroid_sources() -> Option<&'static Path> {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -30,7 +34,8 @@ pub(crate) fn build_app(dir: &Path) -> Result<PathBuf> {
         let id = run(cargo("pkgid", dir))?;
         build(dir, &["--lib", "--package", "hostdroid", "--package", id.trim()])?
     } else {
-        build(dir, &["--lib"])?
+        // Asking for examples brings in the features of the dev-dependencies, as `cargo test` has done.
+        build(dir, &["--lib", "--examples"])?
     };
     let library =
         artifacts.into_iter().find(|path| path.extension().is_some_and(|extension| extension == "so"));
@@ -42,7 +47,11 @@ pub(crate) fn build_app(dir: &Path) -> Result<PathBuf> {
 /// Returns the files made for the package in `dir`.
 fn build(dir: &Path, selection: &[&str]) -> Result<Vec<PathBuf>> {
     let mut command = cargo("build", dir);
-    command.args(selection).arg("--message-format=json-render-diagnostics");
+    match std::env::var(SELECTION_VARIABLE) {
+        Ok(words) => command.args(words.split_whitespace()),
+        Err(_) => command.args(selection),
+    };
+    command.arg("--message-format=json-render-diagnostics");
     command.args((!cfg!(debug_assertions)).then_some("--release"));
     if let Some(target_dir) = own_target_dir() {
         command.arg("--target-dir").arg(target_dir);

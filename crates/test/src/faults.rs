@@ -65,4 +65,9 @@ impl Device {
     pub fn fault_at(&self, point: &str, fault: Fault) {
         or_fail(self.journal().arm(&or_fail(point.parse()), fault));
     }
+
+    /// Disarms every kill point. Under an [`Explorer`](crate::Explorer), nothing is killed after this.
+    pub fn disarm(&self) {
+        self.journal().disarm_all();
+    }
 }

@@ -20,6 +20,7 @@
 //! it from the sources that this crate came with.
 
 mod app;
+mod binding;
 mod builder;
 mod cargo;
 mod command;
@@ -32,6 +33,7 @@ mod program;
 mod waiting;
 
 pub use app::App;
+pub use binding::Binding;
 pub use builder::DeviceBuilder;
 pub use command::{CommandLine, Output};
 pub use device::Device;
@@ -39,4 +41,5 @@ pub use error::Error;
 pub use events::{EventPattern, Events};
 pub use explore::{Explorer, Outcome, Report, Run};
 pub use faults::Signal;
+pub use hostdroid_binder as binder;
 pub use hostdroid_journal::{Event, Fault, Kind};

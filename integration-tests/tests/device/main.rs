@@ -3,9 +3,12 @@
 mod adb;
 mod attach;
 mod boot;
+mod every_kill;
+mod explore;
 mod fixtures;
 mod host;
 mod install_faults;
+mod kill_points;
 mod logcat;
 mod packages;
 mod processes;

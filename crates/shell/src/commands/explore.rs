@@ -17,7 +17,8 @@ use crate::{Error, Result, Shell};
 ///
 /// The command runs once with no kill, and must pass. Each callback and binder method that a victim has
 /// entered gives two kill points, before and after. Then the command runs again for each, on a fresh device.
-/// A run that fails or hangs is a finding, and so is a point that the run did not reach.
+/// A run that fails or hangs is a finding, and so is a point that the run did not reach. A command
+/// that ends by checking on its victims runs `hostdroid kill-at --clear` first.
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  hostdroid explore --install app/ --victim org.example.player -- ./scenario.sh"

@@ -37,7 +37,7 @@ pub(super) struct KillAt {
     /// Print the points that have not fired
     #[arg(long, group = "table", conflicts_with = "process")]
     list: bool,
-    /// Disarm every point
+    /// Disarm every point. Under `explore`, nothing is killed after this
     #[arg(long, group = "table", conflicts_with = "process")]
     clear: bool,
 }

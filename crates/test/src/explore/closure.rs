@@ -55,7 +55,7 @@ impl Scenario for Closure {
                 let _ = hostdroid_init::shutdown(device.dir());
                 device.journal().wake_followers();
                 let last_words =
-                    ending.recv_timeout(Duration::from_secs(1)).ok().and_then(std::result::Result::err);
+                    ending.recv_timeout(Duration::from_secs(3)).ok().and_then(std::result::Result::err);
                 let last_words =
                     last_words.map(|message| format!("\nWhen it was stopped: {message}")).unwrap_or_default();
                 Verdict::Hung(format!("the scenario did not finish within {limit:.1?}{last_words}"))

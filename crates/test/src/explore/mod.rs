@@ -52,6 +52,7 @@ trait Scenario: Sync {
 ///
 /// It runs the scenario once, which must pass, and notes every callback and binder method that the victims
 /// enter. Then, before and after each, it runs the scenario on a fresh device with a SIGKILL armed there.
+/// A scenario that ends by checking on its victims calls [`Device::disarm`] first.
 ///
 /// ```no_run
 /// use hostdroid_test::{App, Device, Explorer};
@@ -227,10 +228,10 @@ impl Explorer {
         let device = self.fresh_device()?;
         let armed = device.journal().arm(point, Fault::Kill).map_err(Error::new)?;
         let verdict = scenario.play(&device, limit)?;
-        if matches!(verdict, Verdict::Passed) && device.journal().is_armed(armed) {
+        if matches!(verdict, Verdict::Passed) && !device.journal().has_fired(armed) {
             let _ = device.settle_within(SETTLE_LIMIT);
         }
-        let reached = !device.journal().is_armed(armed);
+        let reached = device.journal().has_fired(armed);
         let (outcome, cause) = match verdict {
             Verdict::Passed => (Outcome::Passed, None),
             Verdict::Failed(cause) => (Outcome::Failed, Some(cause)),
