@@ -101,7 +101,7 @@ impl LoadedApk {
 /// As on Android, a factory that can't be found is logged and done without.
 fn make_factory(info: &ApplicationInfo, classes: &Classes) -> Box<dyn AppComponentFactory> {
     let Some(class) = &info.component_factory else { return Box::new(DefaultFactory) };
-    classes.instantiate(class).unwrap_or_else(|| {
+    classes.instantiate::<dyn AppComponentFactory>(class).unwrap_or_else(|| {
         if info.library.is_some() {
             let message = format!("Unable to instantiate appComponentFactory: no class \"{class}\"");
             journal::log(Buffer::Main, Priority::Error, "LoadedApk", &message);
