@@ -137,7 +137,10 @@ impl Grid {
 
 /// The label's first letter, on a colour that stays with the package.
 fn icon(app: &ResolveInfo) -> TextView {
-    let initial = app.label.chars().find(|character| character.is_alphanumeric());
+    // An app without a label goes by its package, and most of those begin alike.
+    let is_package = app.label == app.component.package().as_str();
+    let name = app.label.rsplit('.').next().filter(|_| is_package).unwrap_or(&app.label);
+    let initial = name.chars().find(|character| character.is_alphanumeric());
     let icon = TextView::new(initial.into_iter().flat_map(char::to_uppercase).collect::<String>());
     let hash: usize = app.component.package().as_str().bytes().map(usize::from).sum();
     icon.set_layout_params(LayoutParams::new(dp(56.0), dp(56.0)).with_gravity(Gravity::CENTER_HORIZONTAL));

@@ -35,9 +35,9 @@ pub(crate) fn wrap(text: &str, font: Font, width: Px, max_lines: Option<NonZeroU
     }
 }
 
-/// Splits off the first line: after a space or hyphen if one fits, or else within the word.
+/// Splits off the first line: after a space or hyphen if one fits, or else after a dot, or else anywhere.
 fn break_line(text: &str, bold: bool, room: i64) -> (&str, Option<&str>) {
-    let (mut used, mut last_chance) = (0, None);
+    let (mut used, mut last_chance, mut last_dot) = (0, None, None);
     for (at, character) in text.char_indices() {
         let step = advance(character, bold);
         used += step;
@@ -46,10 +46,11 @@ fn break_line(text: &str, bold: bool, room: i64) -> (&str, Option<&str>) {
             // Spaces hang over the edge, so they never start a line.
             ' ' | '\t' | '\u{200B}' => last_chance = Some(at + character.len_utf8()),
             _ if used > room && step > 0 && at > 0 => {
-                let (line, rest) = text.split_at(last_chance.unwrap_or(at));
+                let (line, rest) = text.split_at(last_chance.or(last_dot).unwrap_or(at));
                 return (line.trim_end(), Some(rest));
             }
             '-' | '/' if at > 0 => last_chance = Some(at + 1),
+            '.' if at > 0 => last_dot = Some(at + 1),
             _ => {}
         }
     }
@@ -91,6 +92,11 @@ mod tests {
     #[test]
     fn long_word_breaks_between_letters() {
         assert_eq!(lines("0123456", "000", 0), ["012", "345", "6"]);
+    }
+
+    #[test]
+    fn long_name_breaks_after_a_dot() {
+        assert_eq!(lines("org.example.notes", "org.example.no", 0), ["org.example.", "notes"]);
     }
 
     #[test]
