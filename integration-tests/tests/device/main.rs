@@ -13,6 +13,7 @@ mod logcat;
 mod packages;
 mod processes;
 mod runtime;
+mod screen;
 mod test_kit;
 mod tools;
 mod zygote;
