@@ -59,7 +59,10 @@ impl ActivityManager {
                 (Departure::Bad, _) => self.abandon(token, "force-crash", &format!("{name} keeps crashing")),
                 (Departure::Died, Verdict::Keep | Verdict::Retry) => {}
                 (Departure::Died, Verdict::FailedTwice) => {
-                    self.give_up_launch(token, &format!("{name} died during both attempts to launch it"));
+                    self.give_up_launch(
+                        token,
+                        &format!("{name} died during both attempts; `hostdroid logcat -d` may say why"),
+                    );
                 }
                 (Departure::Died, Verdict::NothingToRestore) => {
                     self.log_about(token, |record| {

@@ -78,6 +78,15 @@ impl ActivityManager {
         self.place(new, Origin::GoingHome).map(drop).map_err(|error| error.to_string())
     }
 
+    /// There is one home at a time, so another that is asked for takes over its task.
+    pub(super) fn dismiss_other_home(&mut self, new: &ActivityRecord) {
+        if let Some(task) =
+            self.activities.tree.home().filter(|task| task.founder.real_activity() != new.component())
+        {
+            self.finish_all_in(task.id, "replace-home");
+        }
+    }
+
     /// Fills the screen when nothing else does.
     pub(super) fn restore_home(&mut self) {
         if let Err(cause) = self.go_home(IntentFlags::ACTIVITY_NO_USER_ACTION) {

@@ -3,10 +3,10 @@
 use hostdroid_protocol::activity::{ActivityRequest, Arrival};
 use hostdroid_protocol::process::ActivityToken;
 
-use super::Focus;
 use super::record::Stage;
 use super::requests::Position;
 use super::settings::Adjustment;
+use super::{Activities, Focus};
 use crate::ActivityManager;
 
 /// With more hidden activities than this, stopping them doesn't wait for the one in front.
@@ -38,18 +38,19 @@ impl ActivityManager {
     }
 
     fn update_visibility(&mut self) {
-        let uncovered = self.activities.tree.uncovered();
-        for token in std::mem::replace(&mut self.activities.visible, uncovered.clone()) {
-            if let Some(record) = self.activities.tree.get_mut(token).filter(|_| !uncovered.contains(&token))
-            {
-                record.visible = false;
-                record.awaited = None;
-                self.activities.retiring.push(token);
+        let Activities { tree, visible, retiring, .. } = &mut self.activities;
+        let before = std::mem::replace(visible, tree.uncovered());
+        for (tokens, shows) in [(&before, false), (&*visible, true)] {
+            for &token in tokens {
+                if let Some(record) = tree.get_mut(token) {
+                    record.visible = shows;
+                }
             }
         }
-        for token in uncovered {
-            if let Some(record) = self.activities.tree.get_mut(token) {
-                record.visible = true;
+        for token in before {
+            if let Some(record) = tree.get_mut(token).filter(|record| !record.visible) {
+                record.awaited = None;
+                retiring.push(token);
             }
         }
         self.supersede_hidden_launches();

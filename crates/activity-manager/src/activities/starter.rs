@@ -141,6 +141,9 @@ impl ActivityManager {
         self.activities.unsettled = true;
         self.settle_flags(&mut new, origin);
         self.activities.user_leaving = !new.has_flags(IntentFlags::ACTIVITY_NO_USER_ACTION);
+        if matches!(origin, Origin::GoingHome) {
+            self.dismiss_other_home(&new);
+        }
         let target = self.target_task(&new, origin);
         if let Some((id, route)) = target
             && let Some(result) = self.recycle_task(id, route, &mut new)?
