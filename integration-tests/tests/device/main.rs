@@ -1,5 +1,6 @@
 //! Tests of whole devices. They form one program, so that they link once and run in parallel.
 
+mod activities;
 mod adb;
 mod attach;
 mod boot;
