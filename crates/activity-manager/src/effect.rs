@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use hostdroid_protocol::activity::ClientTransaction;
 use hostdroid_protocol::component::ComponentCommand;
-use hostdroid_protocol::content::{Configuration, Uid};
+use hostdroid_protocol::content::{Configuration, PackageName, Uid};
 use hostdroid_protocol::process::{
     BindApplication, CommandTarget, Outcome, Pid, ShellCommand, StartSeq, TrimLevel,
 };
@@ -39,6 +39,8 @@ pub enum Effect {
     Send(ProcessId, AppCommand),
     /// Write `oom_score_adj`, if the kernel allows it.
     SetOomScoreAdj(Pid, i32),
+    /// Store whether a package is stopped.
+    SetStopped(PackageName, bool),
     /// Write a line to the system log.
     Log {
         /// How serious it is.

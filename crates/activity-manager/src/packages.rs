@@ -1,6 +1,5 @@
 //! Force-stops, and what installs and configuration changes mean for running apps.
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -11,7 +10,7 @@ use hostdroid_protocol::process::{ExitReason, ExitSubreason, Pid};
 
 use crate::manager::USER;
 use crate::process::{Departure, KillReason, ProcessRecord};
-use crate::{ActivityManager, AppCommand, LogLevel};
+use crate::{ActivityManager, AppCommand, Effect, LogLevel};
 
 /// Why a package is force-stopped.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,7 +69,7 @@ impl ActivityManager {
         self.log(LogLevel::Info, format!("Force stopping {package} appid={} user={USER}: {cause}", uid.0));
         self.crashes.forget_times(uid);
         if matches!(cause, StopCause::Requested(_) | StopCause::ClearData) {
-            self.stopped_packages.insert(package.clone());
+            self.set_stopped(package, true);
         }
         self.stop_processes(package, &cause);
     }
@@ -107,7 +106,7 @@ impl ActivityManager {
             self.stop_processes(package, &cause);
         }
         match change {
-            PackageChange::Added => drop(self.stopped_packages.insert(package.clone())),
+            PackageChange::Added => self.set_stopped(package, true),
             PackageChange::Removed => {
                 self.stopped_packages.remove(package);
                 self.exits.forget(package);
@@ -120,9 +119,13 @@ impl ActivityManager {
         self.start_persistent_apps();
     }
 
-    /// The packages that broadcasts skip.
-    pub fn stopped_packages(&self) -> &BTreeSet<PackageName> {
-        &self.stopped_packages
+    /// Broadcasts skip a stopped package until something else has started it.
+    pub(crate) fn set_stopped(&mut self, package: &PackageName, stopped: bool) {
+        let packages = &mut self.stopped_packages;
+        let changed = if stopped { packages.insert(package.clone()) } else { packages.remove(package) };
+        if changed {
+            self.emit(Effect::SetStopped(package.clone(), stopped));
+        }
     }
 
     /// Stores a new configuration and tells every process. Relaunching activities is up to the caller.

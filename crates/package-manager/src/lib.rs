@@ -12,6 +12,7 @@ mod files;
 mod manager;
 mod service;
 mod stage;
+mod stopped;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -20,3 +21,4 @@ pub use change::PackageObserver;
 pub use failure::{Failure, FailureCode};
 pub use manager::PackageManager;
 pub use stage::{Source, Stage};
+pub use stopped::{is_stopped, set_stopped};

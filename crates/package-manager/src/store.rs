@@ -133,8 +133,8 @@ impl Store {
     /// Removes all of a package's files but its record and `revision`.
     pub fn keep_only(&self, package: &PackageName, revision: u64) {
         let entries = self.package_dir(package).read_dir().into_iter().flatten().flatten();
-        let stale =
-            entries.filter(|entry| entry.file_name() != RECORD && entry.file_name() != *revision.to_string());
+        let kept = [RECORD, crate::stopped::MARK, &revision.to_string()];
+        let stale = entries.filter(|entry| !kept.iter().any(|name| entry.file_name() == *name));
         stale.for_each(|entry| files::discard(&entry.path()));
     }
 

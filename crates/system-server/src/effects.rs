@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use hostdroid_activity_manager::{ActivityManager, Effect, EventRecord, LogLevel};
 use hostdroid_journal::{self as journal, Buffer, Priority};
+use hostdroid_package_manager::set_stopped;
 use hostdroid_protocol::device::{ZygoteRequest, boot_completed, boot_failed};
 use hostdroid_protocol::process::Pid;
 use nix::sys::signal::{Signal, kill};
@@ -65,6 +66,7 @@ impl Core {
             Effect::SetOomScoreAdj(pid, adj) => {
                 _ = std::fs::write(format!("/proc/{pid}/oom_score_adj"), adj.to_string())
             }
+            Effect::SetStopped(package, stopped) => set_stopped(&server.start.dir, &package, stopped),
             Effect::Log { level, tag, message } => {
                 journal::log(Buffer::System, priority(level), tag, &message)
             }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use hostdroid_activity_manager::ActivityManager;
 use hostdroid_binder::{ServiceManager, SpIBinder};
 use hostdroid_manifest::PackageIndex;
+use hostdroid_package_manager::is_stopped;
 use hostdroid_protocol::device::SystemServerStart;
 use hostdroid_protocol::process::{CommonServices, Pid};
 use parking_lot::{Condvar, Mutex, MutexGuard};
@@ -49,8 +50,10 @@ impl Server {
         registry: ServiceManager,
     ) -> io::Result<&'static Self> {
         let clock = Clock::start(start.clock);
+        let names = packages.packages().map(|package| package.name());
+        let stopped = names.filter(|name| is_stopped(&start.dir, name)).cloned().collect();
         let core = Core {
-            manager: ActivityManager::new(packages, Default::default(), clock.started_at()),
+            manager: ActivityManager::new(packages, stopped, clock.started_at()),
             apps: Apps::default(),
             clock,
             dropbox: DropBox::default(),

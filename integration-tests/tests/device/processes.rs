@@ -234,3 +234,15 @@ fn demo_shows_a_launch_two_deaths_and_both_recoveries() {
     let mut lines = output.lines();
     assert_eq!(steps.map(|step| lines.any(|line| line.contains(step))), [true; 4], "{output}");
 }
+
+#[test]
+fn stopped_mark_outlives_a_reinstall_and_a_reboot_until_the_app_is_started() {
+    let mut device = boot(&[A, B]);
+    device.step("am start -n test.b/.Main");
+    device.install(app(A));
+    device.reboot();
+    let listed = device.run("pm list packages --show-stopped test.");
+    assert_eq!(listed, "package:test.a stopped=true\npackage:test.b stopped=false\n");
+    device.step("am broadcast -n test.a/.Listener").assert_none("onReceive");
+    device.step("am broadcast -n test.b/.Listener").assert_order(&["onReceive"]);
+}

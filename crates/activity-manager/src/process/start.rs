@@ -111,11 +111,14 @@ impl ActivityManager {
     /// Unless it is running already, the caller hears of it next through its `process_attached` hook or,
     /// if it never gets that far, through `process_departed`.
     pub(crate) fn start_process(&mut self, request: ProcessRequest) -> Result<ProcessId, StartRefused> {
+        let package = request.application.package.clone();
+        self.packages.package(&package).ok_or(StartRefused::NotInstalled)?;
+        // Second, so that the zygote is already at work while the mark is cleared.
+        self.find_or_fork(request).inspect(|_| self.set_stopped(&package, false))
+    }
+
+    fn find_or_fork(&mut self, request: ProcessRequest) -> Result<ProcessId, StartRefused> {
         let ProcessRequest { key, application, hosting } = request;
-        if self.packages.package(&application.package).is_none() {
-            return Err(StartRefused::NotInstalled);
-        }
-        self.stopped_packages.remove(&application.package);
         if let Some(record) = self.processes.by_key(&key) {
             return Ok(record.id);
         }

@@ -2,6 +2,8 @@
 
 use std::os::unix::ffi::OsStrExt;
 
+use hostdroid_package_manager::is_stopped;
+use hostdroid_protocol::device::DeviceDir;
 use hostdroid_protocol::pm::PackageSummary;
 
 use super::{last_word, other_option, package_manager};
@@ -31,6 +33,7 @@ struct Listing {
     text: String,
     show_path: bool,
     show_version: bool,
+    show_stopped: bool,
     show_installer: bool,
     show_uid: bool,
 }
@@ -47,6 +50,7 @@ impl Listing {
                 "-U" => listing.show_uid = true,
                 "-i" => listing.show_installer = true,
                 "--show-versioncode" => listing.show_version = true,
+                "--show-stopped" => listing.show_stopped = true,
                 "-a" | "-l" | "-u" => {}
                 _ => other_option(&option, &mut words)?,
             }
@@ -62,11 +66,12 @@ impl Listing {
             && package.name.as_str().contains(&self.text)
     }
 
-    fn line(&self, package: &PackageSummary) -> String {
+    fn line(&self, device: &DeviceDir, package: &PackageSummary) -> String {
         let parts = [
             self.show_path.then(|| format!("{}=", package.path.display())),
             Some(package.name.to_string()),
             self.show_version.then(|| format!(" versionCode:{}", package.version_code)),
+            self.show_stopped.then(|| format!(" stopped={}", is_stopped(device, &package.name))),
             self.show_installer.then(|| "  installer=null".to_owned()),
             self.show_uid.then(|| format!(" uid:{}", package.uid.0)),
         ];
@@ -76,9 +81,11 @@ impl Listing {
 
 fn packages(shell: &Shell, words: Words) -> Result {
     let listing = Listing::parse(words)?;
-    let packages = package_manager(shell)?.list()?;
-    let lines =
-        packages.iter().filter(|package| listing.includes(package)).map(|package| listing.line(package));
+    let (device, packages) = (DeviceDir::new(shell.dir()), package_manager(shell)?.list()?);
+    let lines = packages
+        .iter()
+        .filter(|package| listing.includes(package))
+        .map(|package| listing.line(&device, package));
     write!(shell, "{}", lines.collect::<String>())
 }
 
