@@ -1,7 +1,7 @@
 //! The adbd process.
 
 use std::net::TcpListener;
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::{io, thread};
@@ -26,7 +26,17 @@ pub fn main(commands: &[&'static str]) -> io::Result<()> {
     let [listener, journal, _lock] = fds.map_err(|_| io::Error::other("init sent the wrong descriptors"))?;
     hostdroid_journal::join(Journal::open(&journal)?, ADBD);
     hostdroid_journal::send_tracing_to(Buffer::Main);
+    // Nobody reads this process's stderr.
+    run(init.as_fd(), parameters, listener.into(), commands)
+        .inspect_err(|error| tracing::error!(target: "adbd", "{error}"))
+}
 
+fn run(
+    init: BorrowedFd,
+    parameters: AdbdParameters,
+    listener: TcpListener,
+    commands: &[&'static str],
+) -> io::Result<()> {
     // Before any thread starts, so that all of them block it.
     signals::unblock_all();
     let child_ended = SigSet::from(Signal::SIGCHLD);
@@ -40,11 +50,11 @@ pub fn main(commands: &[&'static str]) -> io::Result<()> {
         shell: DeviceShell::prepare(parameters.dir.path(), commands)?,
         children: Children::default(),
     });
-    let (listener, shared) = (TcpListener::from(listener), config.clone());
+    let shared = config.clone();
     thread::Builder::new().name("adb listener".into()).spawn(move || server::serve(&listener, &shared))?;
 
     // Init sends nothing more, so its end is readable only once it has died.
-    let events = [init.as_fd(), child_ended.as_fd()].map(|fd| Some((fd, PollFlags::POLLIN)));
+    let events = [init, child_ended.as_fd()].map(|fd| Some((fd, PollFlags::POLLIN)));
     while let [false, _] = ready(events, PollTimeout::NONE)? {
         child_ended.read_signal()?;
         config.children.reap();

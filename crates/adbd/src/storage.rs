@@ -46,9 +46,11 @@ impl Storage {
             return Ok(path.to_owned());
         }
         let mut mapped = self.confine_leaf(path)?;
-        // To `cp` and its like, a last slash means a directory.
-        if path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-            mapped.push("");
+        // To `cp` and its like, these endings mean a directory and its contents.
+        match path.as_os_str().as_encoded_bytes() {
+            [.., b'/'] => mapped.push(""),
+            [.., b'/', b'.'] => mapped.push("."),
+            _ => {}
         }
         Ok(mapped)
     }

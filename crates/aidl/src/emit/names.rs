@@ -13,9 +13,9 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 
 const NEVER_RAW: [&str; 5] = ["", "Self", "crate", "self", "super"];
 
-/// A type with one of these names would hide the one that generated code means.
-const PRIMITIVES: [&str; 12] =
-    ["bool", "f32", "f64", "i32", "i64", "i8", "std", "str", "u16", "u32", "u8", "usize"];
+/// A type with one of these names would hide or capture a name that generated code uses.
+const TAKEN: [&str; 13] =
+    ["bool", "f32", "f64", "formatter", "i32", "i64", "i8", "std", "str", "u16", "u32", "u8", "usize"];
 
 /// A constant with one of these names would capture a name that generated code uses.
 const CAPTURED: [&str; 5] = ["None", "Some", "_features", "binder", "service"];
@@ -40,7 +40,7 @@ pub(super) fn member_name(name: &str) -> String {
 
 /// For a type or a package.
 pub(super) fn type_name(name: &str) -> String {
-    identifier(name, &PRIMITIVES)
+    identifier(name, &TAKEN)
 }
 
 pub(super) fn constant_name(name: &str) -> String {

@@ -10,6 +10,7 @@ parcelable Option {
     parcelable Vec { int[] items = {1}; @nullable String gen = "g"; }
     parcelable binder {}
     parcelable str {}
+    enum formatter { A }
     parcelable i32 { int value; }
 
     @nullable int[] mod;
