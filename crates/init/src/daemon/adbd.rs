@@ -45,8 +45,12 @@ impl Adbd {
         }
         let (link, adbds_end) = Link::pair()?;
         link.send_opening(&self.parameters, &[self.listener.as_fd(), journal, claim.lock.as_fd()])?;
-        let process =
-            Command::new(std::env::current_exe()?).arg(ADBD).stdin(adbds_end).process_group(0).spawn()?;
+        let process = Command::new(std::env::current_exe()?)
+            .arg0(ADBD)
+            .arg(ADBD)
+            .stdin(adbds_end)
+            .process_group(0)
+            .spawn()?;
         self.running = Some((process.id().cast_signed(), link));
         Ok(())
     }

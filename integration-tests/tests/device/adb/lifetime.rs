@@ -60,7 +60,7 @@ fn what_a_shell_left_running_ends_when_init_is_killed() {
 fn a_killed_daemon_comes_back_on_its_port() {
     needs!(Tool::Adb);
     let (host, device) = Host::connected();
-    let first = pid_from(&host, "echo $PPID");
+    let first = pid_from(&host, "pidof adbd");
     host.run(&["disconnect", &address(&device)]);
     kill(first);
     device.wait_for_log("restarted it");
