@@ -2,6 +2,7 @@
 
 mod activities;
 mod adb;
+mod aidl;
 mod attach;
 mod boot;
 mod every_kill;
