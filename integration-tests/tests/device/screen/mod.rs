@@ -1,5 +1,6 @@
 //! Windows, views, input and the launcher, seen through the shell's tools.
 
+mod apps;
 mod input;
 mod launcher;
 mod pictures;

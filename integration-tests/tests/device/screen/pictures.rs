@@ -4,7 +4,9 @@ use std::io::Cursor;
 
 use hostdroid_test::{Device, Signal};
 
-use super::{NOTES, showing_notes};
+use super::{NOTES, notes, showing_notes};
+
+const SURFACE: [u8; 3] = [0xE9, 0xEE, 0xF9];
 
 struct Picture {
     size: (u32, u32),
@@ -32,13 +34,19 @@ fn stopped_app_is_still_pictured() {
     let picture = Picture::of(&device);
     assert_eq!(picture.size, (1080, 1920));
     // The window's background, and the stand-in's card.
-    assert_eq!([picture.at(0, 0), picture.at(80, 960)], [[0xFA, 0xFB, 0xFF], [0xE9, 0xEE, 0xF9]]);
+    assert_eq!([picture.at(0, 0), picture.at(80, 960)], [[0xFA, 0xFB, 0xFF], SURFACE]);
 }
 
 #[test]
 fn translucent_window_shows_what_is_behind_it() {
+    let device = Device::builder().install(notes()).boot();
+    device.step("am start -n org.example.notes/.Sheet");
+    assert_eq!(Picture::of(&device).at(0, 0), SURFACE, "the launcher's background");
+}
+
+#[test]
+fn night_mode_darkens_the_window() {
     let device = showing_notes();
-    device.step("act top start -n org.example.notes/.Sheet");
     device.step("uimode night yes");
     assert_eq!(Picture::of(&device).at(0, 0), [0x11, 0x13, 0x18]);
 }
