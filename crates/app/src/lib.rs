@@ -55,8 +55,8 @@ pub use context::Context;
 pub use factory::AppComponentFactory;
 pub use hostdroid_binder as binder;
 pub use hostdroid_protocol::content::{
-    Bundle, ComponentName, ConfigChanges, Configuration, Intent, IntentFilter, IntentFlags, Orientation,
-    PackageName, Uri, Value,
+    Bundle, ComponentName, ConfigChanges, Configuration, FilterError, Intent, IntentArgsError, IntentFilter,
+    IntentFlags, MatchLevel, Mismatch, NameError, Orientation, PackageName, Pattern, PatternKind, Uri, Value,
 };
 pub use hostdroid_protocol::process::{ApplicationExitInfo, ExitReason, ExitSubreason, TrimLevel};
 pub use instrumentation::{Callback, Called, Instrumentation};
