@@ -29,7 +29,7 @@ pub enum Fault {
     /// The process gets SIGKILL.
     #[default]
     Kill,
-    /// The process gets SIGSTOP, and goes on from the same place after a SIGCONT.
+    /// A signal stops the process, which goes on from the same place after a SIGCONT.
     Freeze,
     /// The caller gets `FAILED_TRANSACTION`. Only binder methods can fail.
     Fail,

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use hostdroid_sys::signals;
 use nix::sys::signal::{Signal, raise};
 use nix::unistd::gettid;
 use parking_lot::RwLock;
@@ -48,12 +49,18 @@ impl Member {
         let fired = self.journal.visit(&self.name.read(), when, site);
         let mut outcome = Ok(());
         for (point, fault) in fired {
-            self.announce(&point, fault, site);
-            // `raise` aims at this thread, so not one more of its instructions runs first.
+            let announce = || self.announce(&point, fault, site);
             match fault {
-                Fault::Kill => _ = raise(Signal::SIGKILL),
-                Fault::Freeze => _ = raise(Signal::SIGSTOP),
-                Fault::Fail => outcome = Err(TransactionFailed),
+                Fault::Kill => {
+                    announce();
+                    // `raise` aims at this thread, so not one more of its instructions runs first.
+                    let _ = raise(Signal::SIGKILL);
+                }
+                Fault::Freeze => signals::stop_after(announce),
+                Fault::Fail => {
+                    announce();
+                    outcome = Err(TransactionFailed);
+                }
             }
         }
         outcome

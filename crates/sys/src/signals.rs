@@ -1,12 +1,12 @@
 //! Signal dispositions, and catching the signals that ask a command to stop.
 
 use std::io::{self, Read};
-use std::os::fd::{AsFd, BorrowedFd, IntoRawFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd};
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use nix::errno::Errno;
-use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
+use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, raise, sigaction};
 
 /// Stops ignoring the signals that the program's parent ignored. SIGPIPE stays ignored, as Rust expects.
 pub fn stop_ignoring() {
@@ -21,12 +21,32 @@ pub fn unblock_all() {
     let _ = SigSet::empty().thread_set_mask();
 }
 
+/// Runs `announce`, and then stops the process until it gets a SIGCONT.
+///
+/// One that answers the announcement is not lost, however soon it comes: the stop is pending by then, and
+/// SIGCONT discards it. That needs a stop signal that can be blocked.
+pub fn stop_after(announce: impl FnOnce()) {
+    if disposition(Signal::SIGTSTP) != libc::SIG_DFL {
+        announce();
+        let _ = raise(Signal::SIGSTOP);
+        return;
+    }
+    let stop = SigSet::from(Signal::SIGTSTP);
+    let _ = stop.thread_block().and_then(|()| raise(Signal::SIGTSTP));
+    announce();
+    let _ = stop.thread_unblock();
+}
+
 fn is_ignored(signal: Signal) -> bool {
+    disposition(signal) == libc::SIG_IGN
+}
+
+fn disposition(signal: Signal) -> libc::sighandler_t {
     // SAFETY: zeroes are a valid `sigaction`, and with no new action the call only fills it in.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal as i32, std::ptr::null(), &mut action);
-        action.sa_sigaction == libc::SIG_IGN
+        action.sa_sigaction
     }
 }
 
@@ -85,4 +105,15 @@ extern "C" fn on_interrupt(signal: i32, info: *mut libc::siginfo_t, _: *mut libc
         libc::write(INTERRUPT_WRITER.load(Ordering::SeqCst), bytes.as_ptr().cast(), bytes.len());
     }
     Errno::set_raw(errno);
+}
+
+/// Has SIGIO sent to this process whenever an entry of `dir` is removed, for as long as `dir` is open.
+///
+/// Unlike inotify, this has no limit for each user, and costs no time when the process exits.
+pub fn notify_of_removals(dir: impl AsFd) -> io::Result<()> {
+    const DN_DELETE: libc::c_uint = 0x8;
+    const DN_MULTISHOT: libc::c_uint = 0x8000_0000;
+    // SAFETY: the call takes no pointers.
+    let result = unsafe { libc::fcntl(dir.as_fd().as_raw_fd(), libc::F_NOTIFY, DN_DELETE | DN_MULTISHOT) };
+    Ok(Errno::result(result).map(drop)?)
 }

@@ -120,3 +120,8 @@ pub(crate) fn quote(words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Strin
     let words: Vec<_> = words.into_iter().map(|word| word.as_ref().to_string_lossy().into_owned()).collect();
     shlex::Quoter::new().allow_nul(true).join(words.iter().map(String::as_str)).unwrap_or_default()
 }
+
+/// Spells `duration` as the command line takes it.
+pub(crate) fn milliseconds(duration: Duration) -> String {
+    format!("{}ms", duration.as_millis())
+}

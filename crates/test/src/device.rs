@@ -8,6 +8,7 @@ use hostdroid_init::{BootOptions, Connection, Throwaway};
 use hostdroid_journal::{Buffer, Journal, LogCursor};
 use serde_json::Value;
 
+use crate::command::milliseconds;
 use crate::error::{Error, Result, or_fail};
 use crate::{App, CommandLine, DeviceBuilder, Events, Output};
 
@@ -189,8 +190,4 @@ impl Drop for Device {
             eprintln!("{}", self.recent_history());
         }
     }
-}
-
-fn milliseconds(duration: Duration) -> String {
-    format!("{}ms", duration.as_millis())
 }

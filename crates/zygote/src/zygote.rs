@@ -68,7 +68,11 @@ impl Zygote {
             let _ = init.send(&BootReport::Failed { cause: error.to_string() });
         })?;
         uids.assign(server_pid, SYSTEM_UID)?;
-        server.send_opening(&(&parameters, zygote_pid), &[journal_fd.as_fd(), init.as_fd()])?;
+        match server.send_opening(&(&parameters, zygote_pid), &[journal_fd.as_fd(), init.as_fd()]) {
+            // It has died already. The loop finds out how.
+            Err(error) if matches!(error.kind(), io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset) => {}
+            sent => sent?,
+        }
         Ok(Self {
             parameters,
             inheritance: Inheritance { zygote_pid, journal: journal_fd, built_in_apps },
@@ -146,7 +150,7 @@ impl Zygote {
         self.journal.trace(Writer::current(), What::Mark, "", "fork");
         while let Some(spare) = self.pool.take() {
             // A spare that someone has killed must not cost the launch.
-            if let Ok(pid) = self.specialize(spare, uid, specialization.clone()) {
+            if !procfs::is_doomed(spare.pid) && let Ok(pid) = self.specialize(spare, uid, specialization.clone()) {
                 return Ok(pid);
             }
         }

@@ -73,6 +73,15 @@ fn shutdown_returns_with_every_process_gone_even_stopped_ones() {
 }
 
 #[test]
+fn device_whose_directory_is_removed_shuts_down() {
+    let host = running_notes();
+    let pids = host.pids();
+    host.run("idle");
+    fs::remove_dir_all(&host.device).unwrap();
+    pids.into_iter().for_each(assert_gone);
+}
+
+#[test]
 fn every_command_says_how_to_start_a_device_when_none_is_running() {
     let host = Host::new();
     let commands = [

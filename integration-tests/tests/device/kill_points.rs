@@ -1,6 +1,5 @@
 //! `kill-at` and `trace`.
 
-use hostdroid_sys::procfs::Stat;
 use hostdroid_test::{Device, Events};
 use serde_json::Value;
 
@@ -89,10 +88,7 @@ fn frozen_process_goes_on_from_the_same_place() {
     device.run("kill-at org.example.notes before .Main#onResume --freeze");
     device.run(START);
     let pid = device.wait_for("kill_point").pid.unwrap();
-    // The event comes an instant before the stop, which no call lets anyone but the parent wait for.
-    while Stat::of(pid).unwrap().state() != 'T' {
-        std::thread::yield_now();
-    }
+    assert!(!device.try_run("idle --timeout 100ms").success());
     device.events().assert_none(".Main#onResume");
     send(pid, nix::sys::signal::SIGCONT);
     assert_eq!(device.wait_for(".Main#onResume").pid, Some(pid));

@@ -7,10 +7,12 @@ use std::os::unix::net::UnixListener;
 use std::path::Path;
 
 use hostdroid_protocol::device::DeviceDir;
-use hostdroid_sys::packet;
+use hostdroid_sys::{packet, signals};
 
 use crate::messages::{LOCK, SOCKET};
 
+/// The service manager replaces this file.
+const BINDER_FILE: &str = "binder";
 const PRIVATE: u32 = 0o700;
 
 /// The sole right to run a device in a directory.
@@ -18,6 +20,9 @@ pub(super) struct Claim {
     pub dir: DeviceDir,
     pub lock: File,
     pub listener: UnixListener,
+    socket_inode: u64,
+    /// Open so that removals from it are signalled.
+    _watched: File,
 }
 
 impl Claim {
@@ -41,13 +46,24 @@ impl Claim {
             _ => {}
         }
         let listener = packet::listen(dir.path(), SOCKET)?;
-        Ok(Some(Self { dir, lock, listener }))
+        let socket_inode = fs::metadata(dir.path().join(SOCKET))?.ino();
+        turn.unlock()?;
+        // A kernel may lack this, and then only a device whose directory is removed lingers.
+        let _ = signals::notify_of_removals(&turn);
+        Ok(Some(Self { dir, lock, listener, socket_inode, _watched: turn }))
+    }
+
+    /// False once the socket has been removed, after which no command can reach the device, not even `shutdown`.
+    pub fn is_reachable(&self) -> bool {
+        fs::metadata(self.dir.path().join(SOCKET)).is_ok_and(|socket| socket.ino() == self.socket_inode)
     }
 }
 
 impl Drop for Claim {
     fn drop(&mut self) {
-        let _ = fs::remove_file(self.dir.path().join(SOCKET));
+        if self.is_reachable() {
+            let _ = fs::remove_file(self.dir.path().join(SOCKET));
+        }
     }
 }
 
@@ -68,7 +84,7 @@ fn adopt(dir: &DeviceDir) -> io::Result<()> {
         return fs::set_permissions(path, Permissions::from_mode(PRIVATE));
     }
     // The system tidies its folders, which must never happen to somebody's own files.
-    match dir.folders().into_iter().find(|folder| folder.exists()) {
+    match dir.folders().into_iter().chain([path.join(BINDER_FILE)]).find(|folder| folder.exists()) {
         Some(folder) if !path.join(LOCK).exists() => {
             Err(io::Error::other(format!("it is not a device, and has a {} of its own", folder.display())))
         }

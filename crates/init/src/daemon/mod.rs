@@ -40,11 +40,12 @@ pub fn main() -> io::Result<()> {
 
 fn run(launch: &Launch, launcher: &Launcher) -> io::Result<Option<Launched>> {
     detach()?;
+    let signals = signal_fd()?;
     let path = launch.dir.path();
     let claim = Claim::take(path)
         .map_err(|error| io::Error::other(format!("can't use {} as a device: {error}", path.display())))?;
     let Some(claim) = claim else { return Ok(Some(Launched::AlreadyRunning)) };
-    let ending = Supervisor::start(&claim, launch, launcher, signal_fd()?)?.run();
+    let ending = Supervisor::start(&claim, launch, launcher, signals)?.run();
     Ok(match ending {
         Ending::Asked => None,
         Ending::Abandoned => std::fs::remove_dir_all(claim.dir.path()).map(|()| None)?,
@@ -66,7 +67,7 @@ fn detach() -> io::Result<()> {
 
 /// Must come before any thread starts, so that all of them block these signals.
 fn signal_fd() -> io::Result<SignalFd> {
-    let signals = SigSet::from_iter([Signal::SIGCHLD, Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
+    let signals = SigSet::from_iter([Signal::SIGCHLD, Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGIO]);
     signals.thread_set_mask()?;
     Ok(SignalFd::with_flags(&signals, SfdFlags::SFD_CLOEXEC)?)
 }

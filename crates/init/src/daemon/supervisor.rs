@@ -28,7 +28,7 @@ const QUOTED_ENTRIES: usize = 5;
 
 /// Why a device has ended.
 pub(super) enum Ending {
-    /// By a signal, which is what `shutdown` sends.
+    /// By a signal, which is what `shutdown` sends, or by the removal of its directory.
     Asked,
     /// The owner of a throwaway device has gone.
     Abandoned,
@@ -178,9 +178,10 @@ impl<'a> Supervisor<'a> {
                         self.output.iter_mut().for_each(|stream| stream.flush(&self.journal))
                     });
                 }
-                Source::Signals => match self.signals.read_signal()? {
-                    Some(signal) if signal.ssi_signo != Signal::SIGCHLD as u32 => return Err(Ending::Asked),
-                    _ => zygote_exit = self.reap(framework.zygote_pid),
+                Source::Signals => match self.signals.read_signal()?.map(|signal| Signal::try_from(signal.ssi_signo as i32)) {
+                    Some(Ok(Signal::SIGCHLD)) | None => zygote_exit = self.reap(framework.zygote_pid),
+                    Some(Ok(Signal::SIGIO)) if self.claim.is_reachable() => {}
+                    Some(_) => return Err(Ending::Asked),
                 },
             }
         }

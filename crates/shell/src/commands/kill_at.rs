@@ -28,7 +28,7 @@ pub(super) struct KillAt {
     /// Fire at the Nth visit from now
     #[arg(long, value_name = "N", default_value = "1")]
     nth: NonZeroU32,
-    /// Send SIGSTOP instead; SIGCONT lets the process go on
+    /// Stop the process instead; SIGCONT lets it go on
     #[arg(long, conflicts_with = "fail")]
     freeze: bool,
     /// Fail the transaction with FAILED_TRANSACTION instead; for binder methods only

@@ -63,7 +63,7 @@ impl Scenario for Closure {
         })
     }
 
-    fn repeat_command(&self, point: &KillPoint) -> String {
+    fn repeat_command(&self, point: &KillPoint, _: Option<Duration>) -> String {
         format!("{ONLY_VARIABLE}={} {}", quote([point.to_string()]), quote(&self.test_command))
     }
 }

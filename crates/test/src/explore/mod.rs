@@ -44,8 +44,8 @@ trait Scenario: Sync {
     /// An error ends the whole exploration.
     fn play(&self, device: &Arc<Device>, limit: Duration) -> Result<Verdict>;
 
-    /// The shell command that runs it again with only this kill.
-    fn repeat_command(&self, point: &KillPoint) -> String;
+    /// The shell command that runs it again with only this kill. `outlasted` is the limit that it ran into.
+    fn repeat_command(&self, point: &KillPoint, outlasted: Option<Duration>) -> String;
 }
 
 /// Kills a process at every point where it could die, and checks that a scenario passes all the same.
@@ -243,7 +243,7 @@ impl Explorer {
             outcome,
             cause,
             history: if outcome == Outcome::Passed { String::new() } else { device.recent_history() },
-            repeat: scenario.repeat_command(point),
+            repeat: scenario.repeat_command(point, (outcome == Outcome::Hung).then_some(limit)),
             duration: start.elapsed(),
         })
     }

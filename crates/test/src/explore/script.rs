@@ -15,7 +15,7 @@ use hostdroid_sys::{PidFd, process, procfs, wait_readable};
 
 use super::{Scenario, Verdict};
 use crate::Device;
-use crate::command::{quote, read_tail};
+use crate::command::{milliseconds, quote, read_tail};
 use crate::error::{Error, Result};
 
 /// How much of the end of a failed run's output is kept.
@@ -72,8 +72,10 @@ impl Scenario for Script<'_> {
         })
     }
 
-    fn repeat_command(&self, point: &KillPoint) -> String {
-        let only = ["--only", &point.to_string(), "--"].map(OsString::from);
-        quote(self.invocation.iter().chain(&only).chain([self.program]).chain(self.args))
+    fn repeat_command(&self, point: &KillPoint, outlasted: Option<Duration>) -> String {
+        let limit = outlasted.map(|limit| ["--timeout".to_owned(), milliseconds(limit)]);
+        let only = ["--only".to_owned(), point.to_string(), "--".to_owned()];
+        let options: Vec<OsString> = limit.into_iter().flatten().chain(only).map(Into::into).collect();
+        quote(self.invocation.iter().chain(&options).chain([self.program]).chain(self.args))
     }
 }
