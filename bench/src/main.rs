@@ -4,9 +4,11 @@
 //! [`measure::interleave`], and gives the [`Report`] their times and the ratios between them.
 
 mod binder;
+mod explore;
 mod helper;
 mod measure;
 mod report;
+mod system;
 
 use anyhow::Result;
 use clap::Parser;
@@ -20,8 +22,11 @@ struct Group {
     run: fn(&mut Report) -> Result<()>,
 }
 
-const GROUPS: &[Group] =
-    &[Group { name: "binder", about: "Calls and deaths, beside other transports", run: binder::run }];
+const GROUPS: &[Group] = &[
+    Group { name: "binder", about: "Calls and deaths, beside other transports", run: binder::run },
+    Group { name: "system", about: "Boots, launches, deaths, memory and scale", run: system::run },
+    Group { name: "explore", about: "An exploration of 50 kill points, and the trace", run: explore::run },
+];
 
 /// What this program can be when [`helper::Helper`] starts it.
 const ROLES: &[&[helper::Role]] = &[binder::ROLES];

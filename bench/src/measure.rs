@@ -8,6 +8,7 @@ use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};
 use nix::unistd::Pid;
 
 /// One contender's times, sorted.
+#[derive(Clone)]
 pub struct Samples {
     pub name: &'static str,
     times: Vec<Duration>,

@@ -12,7 +12,7 @@ pub struct Report {
 }
 
 struct Ratio {
-    key: &'static str,
+    key: String,
     value: f64,
     at_most: f64,
 }
@@ -57,16 +57,22 @@ impl Report {
     }
 
     /// Records `ours` over `theirs` under `key`, with its target.
-    pub fn ratio(&mut self, key: &'static str, ours: Duration, theirs: Duration, at_most: f64) {
-        self.ratios.push(Ratio { key, value: ours.div_duration_f64(theirs), at_most });
+    pub fn ratio(&mut self, key: impl Into<String>, ours: Duration, theirs: Duration, at_most: f64) {
+        self.figure(key, ours.div_duration_f64(theirs), at_most);
+    }
+
+    /// Records a figure that has a target of its own, in the unit that `key` names.
+    pub fn figure(&mut self, key: impl Into<String>, value: f64, at_most: f64) {
+        self.ratios.push(Ratio { key: key.into(), value, at_most });
     }
 
     pub fn finish(self) {
         if self.json {
-            let rounded = self.ratios.iter().map(|ratio| (ratio.key, (ratio.value * 1e3).round() / 1e3));
+            let rounded =
+                self.ratios.iter().map(|ratio| (ratio.key.as_str(), (ratio.value * 1e3).round() / 1e3));
             return print(serde_json::Value::from_iter(rounded));
         }
-        print(format_args!("\n{:36}{:>10}{:>10}", "ratio of medians", "measured", "at most"));
+        print(format_args!("\n{:36}{:>10}{:>10}", "ratio of medians, or figure", "measured", "at most"));
         for Ratio { key, value, at_most } in self.ratios {
             print(format_args!(
                 "{key:36}{value:10.2}{at_most:10.2}{}",

@@ -112,8 +112,9 @@ impl Journal {
         Slice(number)
     }
 
+    /// Records the end of a slice, unless newer records have taken its place.
     #[inline]
-    pub(crate) fn end_slice(&self, Slice(number): Slice) {
+    pub fn end_slice(&self, Slice(number): Slice) {
         let slot = self.slot(number);
         if slot[STAMP].load(Relaxed) == number + 1 {
             slot[END].store(self.now_nanos(), Relaxed);

@@ -70,7 +70,8 @@ impl Zygote {
         uids.assign(server_pid, SYSTEM_UID)?;
         match server.send_opening(&(&parameters, zygote_pid), &[journal_fd.as_fd(), init.as_fd()]) {
             // It has died already. The loop finds out how.
-            Err(error) if matches!(error.kind(), io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset) => {}
+            Err(error)
+                if matches!(error.kind(), io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset) => {}
             sent => sent?,
         }
         Ok(Self {
@@ -150,7 +151,9 @@ impl Zygote {
         self.journal.trace(Writer::current(), What::Mark, "", "fork");
         while let Some(spare) = self.pool.take() {
             // A spare that someone has killed must not cost the launch.
-            if !procfs::is_doomed(spare.pid) && let Ok(pid) = self.specialize(spare, uid, specialization.clone()) {
+            if !procfs::is_doomed(spare.pid)
+                && let Ok(pid) = self.specialize(spare, uid, specialization.clone())
+            {
                 return Ok(pid);
             }
         }

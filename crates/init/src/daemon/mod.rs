@@ -67,7 +67,8 @@ fn detach() -> io::Result<()> {
 
 /// Must come before any thread starts, so that all of them block these signals.
 fn signal_fd() -> io::Result<SignalFd> {
-    let signals = SigSet::from_iter([Signal::SIGCHLD, Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGIO]);
+    let signals =
+        SigSet::from_iter([Signal::SIGCHLD, Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGIO]);
     signals.thread_set_mask()?;
     Ok(SignalFd::with_flags(&signals, SfdFlags::SFD_CLOEXEC)?)
 }

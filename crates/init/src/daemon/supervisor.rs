@@ -178,11 +178,14 @@ impl<'a> Supervisor<'a> {
                         self.output.iter_mut().for_each(|stream| stream.flush(&self.journal))
                     });
                 }
-                Source::Signals => match self.signals.read_signal()?.map(|signal| Signal::try_from(signal.ssi_signo as i32)) {
-                    Some(Ok(Signal::SIGCHLD)) | None => zygote_exit = self.reap(framework.zygote_pid),
-                    Some(Ok(Signal::SIGIO)) if self.claim.is_reachable() => {}
-                    Some(_) => return Err(Ending::Asked),
-                },
+                Source::Signals => {
+                    match self.signals.read_signal()?.map(|signal| Signal::try_from(signal.ssi_signo as i32))
+                    {
+                        Some(Ok(Signal::SIGCHLD)) | None => zygote_exit = self.reap(framework.zygote_pid),
+                        Some(Ok(Signal::SIGIO)) if self.claim.is_reachable() => {}
+                        Some(_) => return Err(Ending::Asked),
+                    }
+                }
             }
         }
         if framework.has_booted() && !std::mem::replace(&mut self.has_ever_booted, true) {
