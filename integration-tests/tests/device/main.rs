@@ -5,6 +5,7 @@ mod adb;
 mod aidl;
 mod attach;
 mod boot;
+mod components;
 mod every_kill;
 mod explore;
 mod fixtures;

@@ -8,6 +8,8 @@ mod instrumentation;
 mod outbox;
 mod providers;
 mod services;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::{self, Write};
 
@@ -17,6 +19,7 @@ use hostdroid_protocol::reply::Replier;
 
 pub use clients::{Requester, SessionId};
 
+use crate::process::{ProcessRequest, StartRefused};
 use crate::{ActivityManager, Effect, ProcessId};
 
 /// The state of every component other than activities.
@@ -60,6 +63,13 @@ pub enum ComponentEffect {
 }
 
 impl ActivityManager {
+    /// Only a start forgives a process its crashes, so one that is running isn't started again.
+    fn find_or_start_process(&mut self, request: ProcessRequest) -> Result<ProcessId, StartRefused> {
+        let Some(process) = self.processes.running(&request.key) else { return self.start_process(request) };
+        self.set_stopped(&request.application.package, false);
+        Ok(process)
+    }
+
     fn answer_waiter(&mut self, reply: Replier<Answer>, answer: Answer) {
         self.emit(Effect::Component(ComponentEffect::Answer(reply, answer)));
     }

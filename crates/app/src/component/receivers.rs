@@ -18,7 +18,7 @@ use crate::instrumentation::{Site, dispatch};
 use crate::loaded_apk::LoadedApk;
 use crate::os::Origin;
 use crate::{
-    Broadcast, BroadcastReceiver, ComponentError, ComponentName, Context, Handler, IntentFilter,
+    Broadcast, BroadcastReceiver, ComponentError, ComponentName, Context, Handler, Intent, IntentFilter,
     ReceiverExport,
 };
 
@@ -57,13 +57,47 @@ static DISPATCHERS: Mutex<BTreeMap<ReceiverId, Arc<Dispatcher>>> = Mutex::new(BT
 struct Dispatcher {
     cx: Context,
     handler: Handler,
-    /// Its type, and where it was registered; `None` for one that waits for a result, which can't leak.
-    origin: Option<(&'static str, &'static Location<'static>)>,
+    role: Role,
+    /// Where the app made it.
+    origin: &'static Location<'static>,
     /// Only the handler's thread locks it.
     receiver: Mutex<Box<dyn BroadcastReceiver + Send>>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// A registered receiver of this type.
+    Receiver(&'static str),
+    /// It waits for one broadcast's last result.
+    Result,
+    /// It carries a package callback. On Android that is no receiver, so it leaves no `onReceive` event.
+    PackageCallback,
+}
+
 impl Dispatcher {
+    #[track_caller]
+    fn new(
+        cx: &Context,
+        handler: Option<Handler>,
+        role: Role,
+        receiver: Box<dyn BroadcastReceiver + Send>,
+    ) -> Self {
+        let handler = handler.unwrap_or_else(|| cx.main_handler());
+        Self { cx: cx.clone(), handler, role, origin: Location::caller(), receiver: Mutex::new(receiver) }
+    }
+
+    fn register(
+        self,
+        filter: IntentFilter,
+        export: ReceiverExport,
+        permission: Option<String>,
+    ) -> Result<RegisteredReceiver, ComponentError> {
+        let id = self.keep();
+        let registered = manager().register_receiver(ReceiverRegistration { id, filter, export, permission });
+        let registered = registered.unwrap_or_else(|status| Err(status.into()));
+        registered.map(|()| RegisteredReceiver(id)).inspect_err(|_| drop(forget(id)))
+    }
+
     fn keep(self) -> ReceiverId {
         let id = ReceiverId(next_id());
         DISPATCHERS.lock().insert(id, Arc::new(self));
@@ -93,13 +127,27 @@ impl Context {
         options: impl Into<ReceiverOptions>,
     ) -> Result<RegisteredReceiver, ComponentError> {
         let ReceiverOptions { export, permission, handler } = options.into();
-        let origin = Some((std::any::type_name::<R>(), Location::caller()));
-        let handler = handler.unwrap_or_else(|| self.main_handler());
-        let id =
-            Dispatcher { cx: self.clone(), handler, origin, receiver: Mutex::new(Box::new(receiver)) }.keep();
-        let registered = manager().register_receiver(ReceiverRegistration { id, filter, export, permission });
-        let registered = registered.unwrap_or_else(|status| Err(status.into()));
-        registered.map(|()| RegisteredReceiver(id)).inspect_err(|_| drop(forget(id)))
+        let role = Role::Receiver(std::any::type_name::<R>());
+        Dispatcher::new(self, handler, role, Box::new(receiver)).register(filter, export, permission)
+    }
+
+    /// Runs `callback` on the main thread whenever a package is added, replaced, changed or removed, as
+    /// Android's `LauncherApps.registerCallback` does. [`unregister_receiver`](Self::unregister_receiver) ends it.
+    #[track_caller]
+    pub fn register_package_callback(
+        &self,
+        mut callback: impl FnMut() + Send + 'static,
+    ) -> Result<RegisteredReceiver, ComponentError> {
+        let filter = IntentFilter::for_action(Intent::ACTION_PACKAGE_ADDED)
+            .with_action(Intent::ACTION_PACKAGE_CHANGED)
+            .with_action(Intent::ACTION_PACKAGE_REMOVED)
+            .with_scheme("package");
+        let receiver = Box::new(move |_: &Context, _: Broadcast| callback());
+        Dispatcher::new(self, None, Role::PackageCallback, receiver).register(
+            filter,
+            ReceiverExport::NotExported,
+            None,
+        )
     }
 
     /// Unregisters a receiver. It gets no further broadcast, and is dropped.
@@ -110,8 +158,7 @@ impl Context {
 }
 
 pub(super) fn await_result(cx: &Context, receiver: Box<dyn BroadcastReceiver + Send>) -> ReceiverId {
-    Dispatcher { cx: cx.clone(), handler: cx.main_handler(), origin: None, receiver: Mutex::new(receiver) }
-        .keep()
+    Dispatcher::new(cx, None, Role::Result, receiver).keep()
 }
 
 /// The result is dropped outside the lock, as the app's receiver may do anything when it is.
@@ -125,18 +172,16 @@ fn find(id: ReceiverId) -> Option<Arc<Dispatcher>> {
 
 pub(super) fn release_leaks(cx: &Context) {
     let leaks = |_: &ReceiverId, dispatcher: &mut Arc<Dispatcher>| {
-        dispatcher.origin.is_some() && dispatcher.cx.is(cx)
+        dispatcher.role != Role::Result && dispatcher.cx.is(cx)
     };
     let leaked: Vec<_> = DISPATCHERS.lock().extract_if(.., leaks).collect();
     for (id, dispatcher) in leaked {
-        if let Some((type_name, origin)) = dispatcher.origin {
-            let advice = "Are you missing a call to unregister_receiver()?";
-            log_leak(
-                cx,
-                format_args!("IntentReceiver {type_name} that was originally registered here. {advice}"),
-                origin,
-            );
-        }
+        let what = match dispatcher.role {
+            Role::Receiver(type_name) => format!("IntentReceiver {type_name}"),
+            _ => "a package callback".to_owned(),
+        };
+        let advice = "Are you missing a call to unregister_receiver()?";
+        log_leak(cx, format_args!("{what} that was originally registered here. {advice}"), dispatcher.origin);
         reported(manager().unregister_receiver(id));
     }
 }
@@ -172,10 +217,14 @@ fn run_declared(info: &ComponentInfo, broadcast: Broadcast) {
 
 fn run_registered(id: ReceiverId, broadcast: Broadcast) {
     let Some(dispatcher) = find(id) else { return };
-    if dispatcher.origin.is_none() {
+    if dispatcher.role == Role::Result {
         forget(id);
     }
-    receive(&mut **dispatcher.receiver.lock(), &dispatcher.cx, &dispatcher.name(), broadcast);
+    let receiver = &mut **dispatcher.receiver.lock();
+    match dispatcher.role {
+        Role::PackageCallback => receiver.on_receive(&dispatcher.cx, broadcast),
+        _ => receive(receiver, &dispatcher.cx, &dispatcher.name(), broadcast),
+    }
 }
 
 fn receive(receiver: &mut dyn BroadcastReceiver, cx: &Context, name: &ComponentName, broadcast: Broadcast) {

@@ -3,8 +3,8 @@
 mod grid;
 
 use hostdroid_app::{
-    Activity, ActivityContext, Bundle, ComponentName, Context, Intent, IntentFilter, IntentFlags,
-    ReceiverExport, RegisteredReceiver, ResolveInfo, tracing,
+    Activity, ActivityContext, Bundle, ComponentName, Context, Intent, IntentFlags, RegisteredReceiver,
+    ResolveInfo, tracing,
 };
 
 use self::grid::Grid;
@@ -24,13 +24,8 @@ impl Activity for Launcher {
     fn on_create(&mut self, cx: &ActivityContext, saved: Option<&Bundle>) {
         let page = saved.and_then(|saved| saved.get_int(PAGE_KEY));
         self.page = page.and_then(|page| page.try_into().ok()).unwrap_or(0);
-        let filter = IntentFilter::for_action(Intent::ACTION_PACKAGE_ADDED)
-            .with_action(Intent::ACTION_PACKAGE_CHANGED)
-            .with_action(Intent::ACTION_PACKAGE_REMOVED)
-            .with_scheme("package");
         let this = cx.handle::<Self>();
-        let receiver = move |_: &Context, _| _ = this.with(Self::packages_changed);
-        match cx.register_receiver(receiver, filter, ReceiverExport::NotExported) {
+        match cx.register_package_callback(move || _ = this.with(Self::packages_changed)) {
             Ok(receiver) => self.receiver = Some(receiver),
             Err(error) => tracing::error!(tag = "Launcher", "Unable to follow installs: {error}"),
         }

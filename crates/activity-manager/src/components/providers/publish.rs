@@ -24,13 +24,13 @@ impl ActivityManager {
     /// The process that hosts a provider, started and told of it if need be.
     pub(super) fn launch_provider(&mut self, info: &Arc<ProviderInfo>) -> Answer<ProcessId> {
         let request = ProcessRequest::for_component(&info.component, HostingType::ContentProvider);
-        let running = self.processes.running(&request.key);
-        let host = running.map_or_else(|| self.start_process(request), Ok).map_err(|refused| {
+        let running = self.processes.running(&request.key).is_some();
+        let host = self.find_or_start_process(request).map_err(|refused| {
             let name = info.component.name.short();
             ComponentError::Unavailable(format!("Unable to launch app for provider {name}: {refused}"))
         })?;
         self.components.providers.record_in(host, info);
-        if running.is_some() {
+        if running {
             self.install_wanted_providers(host);
         }
         Ok(host)

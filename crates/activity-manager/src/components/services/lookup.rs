@@ -123,7 +123,7 @@ impl ActivityManager {
             let parts = [Some(request.key.name.as_str()), Some(info.component.name.class()), instance];
             request.key.name = parts.into_iter().flatten().collect::<Vec<_>>().join(":");
         }
-        self.start_process(request)
+        self.find_or_start_process(request)
     }
 
     fn next_isolated_uid(&mut self) -> Option<Uid> {
