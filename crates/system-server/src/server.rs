@@ -1,5 +1,6 @@
 //! The activity manager with what it needs from the real world, behind one short-lived lock.
 
+use std::cell::Cell;
 use std::io;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -20,6 +21,10 @@ use crate::window;
 
 /// SIGKILL takes effect at once, unless the process is stuck in the kernel or the zygote is stopped.
 const REAP_LIMIT: Duration = Duration::from_secs(5);
+
+thread_local! {
+    static STEPPING: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Lives as long as the process.
 pub(crate) struct Server {
@@ -88,7 +93,9 @@ impl Server {
     /// Takes any number of steps, with no other input between them.
     pub fn with_core<R>(&self, run: impl FnOnce(&mut Core) -> R) -> R {
         let mut core = self.core.lock();
+        STEPPING.set(true);
         let result = run(&mut core);
+        STEPPING.set(false);
         let Core { clock, manager, apps, .. } = &mut *core;
         clock.arm(&self.alarm, manager.next_deadline());
         let forgotten = apps.take_forgotten();
@@ -104,9 +111,9 @@ impl Server {
         self.core.lock()
     }
 
-    /// Whether any thread, this one included, is in a step.
-    pub fn is_locked(&self) -> bool {
-        self.core.is_locked()
+    /// Whether this thread is in a step, and so can't take another.
+    pub fn is_stepping() -> bool {
+        STEPPING.get()
     }
 
     pub fn publish(&self, name: &str, service: SpIBinder) -> hostdroid_binder::Result<()> {

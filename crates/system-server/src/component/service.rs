@@ -3,6 +3,7 @@
 use hostdroid_activity_manager::ActivityManager;
 use hostdroid_activity_manager::components::{Requester, SessionId};
 use hostdroid_binder::{BinderFeatures, ExceptionCode, Interface, Result, SpIBinder, Status, Strong};
+use hostdroid_journal::{self as journal, Buffer, Priority};
 use hostdroid_protocol::component::{
     Answer, BackupOperation, BackupPlan, BindRequest, BnComponentManager, BroadcastRequest, ComponentCommand,
     ConnectionId, DeliveryId, IBackupAgent, IComponentManager, IContentProvider, InstrumentationRequest,
@@ -46,8 +47,11 @@ impl Drop for ComponentManagerService {
         let (server, Some(session)) = (self.server, self.session) else { return };
         let close = move || server.step(|manager| manager.close_session(session));
         // The last reference may be in an intent that the manager drops, on a thread that holds its lock.
-        if !server.is_locked() || std::thread::Builder::new().spawn(close).is_err() {
+        if !Server::is_stepping() {
             close();
+        } else if let Err(error) = std::thread::Builder::new().spawn(close) {
+            let text = format!("Unable to close session {session}: {error}");
+            journal::log(Buffer::System, Priority::Error, "ActivityManager", &text);
         }
     }
 }
