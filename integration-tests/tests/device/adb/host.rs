@@ -2,7 +2,8 @@
 
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Write};
-use std::net::TcpListener;
+use std::net::{TcpListener, TcpStream};
+use std::os::fd::AsRawFd;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
 use std::{env, fs, thread};
@@ -45,12 +46,23 @@ pub fn python() -> OsString {
 pub struct Host {
     home: tempfile::TempDir,
     server_port: u16,
+    _reservation: [TcpStream; 2],
+}
+
+/// A connection that outlives its listener keeps the port from other tests, yet lets adb listen on it.
+fn reserve_port() -> io::Result<(u16, [TcpStream; 2])> {
+    let listener = TcpListener::bind("127.0.0.1:0")?;
+    let address = listener.local_addr()?;
+    let connection = [TcpStream::connect(address)?, listener.accept()?.0];
+    // Closing wouldn't stop it listening while a child that another test has forked still holds it.
+    nix::sys::socket::shutdown(listener.as_raw_fd(), nix::sys::socket::Shutdown::Both)?;
+    Ok((address.port(), connection))
 }
 
 impl Host {
     pub fn start() -> Host {
-        let server_port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-        let host = Host { home: tempfile::tempdir().unwrap(), server_port };
+        let (server_port, _reservation) = reserve_port().unwrap();
+        let host = Host { home: tempfile::tempdir().unwrap(), server_port, _reservation };
         host.run(&["start-server"]);
         host
     }
