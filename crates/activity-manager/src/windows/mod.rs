@@ -6,6 +6,8 @@
 mod dump;
 mod input;
 mod session;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
