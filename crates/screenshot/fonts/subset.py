@@ -13,9 +13,9 @@ from fontTools.ttLib import TTFont
 
 HERE = Path(__file__).resolve().parent
 WIDTHS = HERE / "../../view/src/text/advances.bin"
-# Latin with its Romanian and Vietnamese letters, Greek, Cyrillic, punctuation and a few signs.
+# Latin with its Romanian and Vietnamese letters, combining accents, Greek, Cyrillic, punctuation and a few signs.
 UNICODES = subset.parse_unicodes(
-    "20-7E,A0-17F,1A0-1A1,1AF-1B0,218-21B,384-3CE,400-45F,490-491,1EA0-1EF9,"
+    "20-7E,A0-17F,1A0-1A1,1AF-1B0,218-21B,300-36F,384-3CE,400-45F,490-491,1EA0-1EF9,"
     "2010-2027,2030,2039-203A,20AC,20B9,20BD,2122,2212,221E,2248,2260,2264-2265,FFFD"
 )
 

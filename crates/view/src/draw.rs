@@ -95,11 +95,13 @@ impl<'a> Recorder<'a> {
         let radius = |default| self.density.px(node.corner_radius.unwrap_or(default));
         match (&node.kind, node.background) {
             (_, Some(color)) => self.fill(node.area, radius(dp(0.0)), color, clip),
-            (Kind::Text(Text { is_button: true, .. }), None) => {
+            (Kind::Text(Text { is_button: true, tint, .. }), None) => {
                 // A button is drawn smaller than it is, which keeps neighbours apart.
                 let face = node.area.inset(self.density.insets(Edges::all(dp(4.0))));
-                let theme = self.theme;
-                let color = if node.disabled { theme.text.with_alpha(DISABLED_FILL) } else { theme.primary };
+                let color = match node.disabled {
+                    true => self.theme.text.with_alpha(DISABLED_FILL),
+                    false => tint.unwrap_or(self.theme.primary),
+                };
                 self.fill(face, radius(dp(20.0)), color, clip)
             }
             _ => Ok(()),
@@ -116,8 +118,11 @@ impl<'a> Recorder<'a> {
             self.fill(side, 0, self.theme.outline, clip)?;
         }
         let (font, gap) = (placeholder::font(self.density), self.density.px(placeholder::GAP));
-        let pen = Pair { x: area.origin.x + gap, y: area.origin.y + gap + text::baseline(font, 0) };
-        self.draw_line(placeholder::label(class), font, pen, self.theme.secondary_text, clip)
+        // The label has a ground of its own, since the app's background may be any colour.
+        let size = Pair { x: placeholder::min_width(class, self.density), y: gap + text::height(font, 1) };
+        self.fill(Area { size, ..area }, 0, self.theme.outline, clip)?;
+        let pen = Pair { x: area.origin.x + gap, y: area.origin.y + gap / 2 + text::baseline(font, 0) };
+        self.draw_line(placeholder::label(class), font, pen, self.theme.text, clip)
     }
 
     fn draw_text(&mut self, node: &Node, text: &Text, content: Area, clip: Rect) -> Result<(), Full> {

@@ -20,6 +20,8 @@ pub(crate) struct Text {
     pub gravity: Gravity,
     pub max_lines: Option<NonZeroUsize>,
     pub is_button: bool,
+    /// A button's colour, in place of the theme's.
+    pub tint: Option<Color>,
 }
 
 impl Text {
@@ -33,6 +35,7 @@ impl Text {
             gravity: Gravity::default(),
             max_lines: None,
             is_button: false,
+            tint: None,
         }
     }
 

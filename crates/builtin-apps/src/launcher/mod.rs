@@ -11,6 +11,9 @@ use self::grid::Grid;
 
 const PAGE_KEY: &str = "page";
 
+/// So that no app's label can push the others out of the frame.
+const MAX_LABEL_BYTES: usize = 1024;
+
 #[derive(Default)]
 pub(crate) struct Launcher {
     /// Sorted by label. `None` when a package has changed since they were listed.
@@ -74,6 +77,7 @@ fn launchable(cx: &Context) -> Vec<ResolveInfo> {
         tracing::error!(tag = "Launcher", "Unable to list the apps: {status}");
         Vec::new()
     });
+    apps.iter_mut().for_each(|app| app.label.truncate(app.label.floor_char_boundary(MAX_LABEL_BYTES)));
     apps.sort_by_cached_key(|app| (app.label.to_lowercase(), app.component.clone()));
     apps
 }

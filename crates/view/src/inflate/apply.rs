@@ -85,6 +85,7 @@ fn text(text: &mut Text, attributes: &Attributes<'_>) -> Result {
     set(&mut text.all_caps, attributes.get("textAllCaps")?);
     set(&mut text.gravity, attributes.get("gravity")?);
     text.color = attributes.get("textColor")?;
+    text.tint = attributes.get("backgroundTint")?;
     let single_line = attributes.get("singleLine")?.and_then(|single: bool| single.then_some(1));
     let max_lines: Option<i32> = attributes.get("maxLines")?.or(single_line);
     text.max_lines = max_lines.and_then(|lines| NonZeroUsize::new(lines.try_into().ok()?));

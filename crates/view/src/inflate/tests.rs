@@ -88,6 +88,18 @@ fn unknown_class_is_a_labelled_box_that_keeps_its_children() {
 }
 
 #[test]
+fn view_stub_takes_no_room() {
+    let layout = "<LinearLayout w='match' h='match'><ViewStub w='match' h='match'/><View w='5dp' h='5dp'/></LinearLayout>";
+    assert_eq!(TestWindow::of(layout).child_bounds(), "[0,0][0,0] [0,0][10,10]");
+}
+
+#[test]
+fn tint_colours_a_button() {
+    let window = TestWindow::of("<Button w='wrap' h='wrap' a:backgroundTint='#123456'/>");
+    assert_eq!(window.frame.ops[1].color, Color::rgb(0x12_3456));
+}
+
+#[test]
 fn include_overrides_the_id_and_a_complete_size() {
     let main = "<LinearLayout w='match' h='match'>
         <include layout='@layout/part' a:id='@+id/first' w='5dp' h='5dp'/>

@@ -14,7 +14,7 @@ use crate::group::{FrameLayout, LinearLayout, MAX_DEPTH};
 use crate::params::{LayoutParams, Size};
 use crate::text_view::{Button, TextView};
 use crate::units::{Axis, Dimension};
-use crate::view::{Kind, View};
+use crate::view::{Kind, View, Visibility};
 
 /// How deeply a layout's elements may nest, through its includes. The rest is room for the decor.
 const MAX_NESTING: usize = MAX_DEPTH - 8;
@@ -204,6 +204,10 @@ fn labelled_box(class: &str, element: &Element) -> View {
         None => View::clone(&TextView::new("")),
     };
     let is_qualified = class.contains(['.', '/']);
+    // A stub takes no room until the app inflates it.
+    if class == "ViewStub" {
+        view.set_visibility(Visibility::Gone);
+    }
     view.node_mut().unknown_class =
         Some(if is_qualified { class.to_owned() } else { format!("android.widget.{class}") });
     view

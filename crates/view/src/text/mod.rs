@@ -25,7 +25,7 @@ const DESCENT: i64 = 500;
 const TOP: i64 = 2163;
 const BOTTOM: i64 = 555;
 
-/// How far a character moves the pen, in font units. One that doesn't move it isn't drawn.
+/// How far a character moves the pen, in font units.
 pub fn advance(character: char, bold: bool) -> i64 {
     let code = match character {
         '\t' => ' ',

@@ -1,5 +1,8 @@
 //! Painting display lists.
 
+#[cfg(test)]
+mod tests;
+
 use std::io::{self, Write};
 use std::sync::LazyLock;
 
@@ -7,22 +10,25 @@ use ab_glyph::{Font as _, FontRef, point};
 use hostdroid_protocol::window::{Color, DrawOp, Font, Frame, Rect, Shape};
 use hostdroid_view::{MAX_FONT_SIZE, UNITS_PER_EM, advance};
 
-/// How many times over one frame may paint the canvas. It bounds the time that a picture takes.
+/// How many times over one frame may blend the canvas. It bounds the time that a picture takes.
 const MAX_OVERDRAW: u64 = 64;
 
 /// What setting up one glyph costs, in pixels.
 const GLYPH_COST: u64 = 256;
 
+/// How many opaque pixels are copied in the time that one is blended.
+const COPIES_PER_BLEND: u64 = 32;
+
 const CHANNELS: usize = 3;
 
 static FACES: LazyLock<[FontRef<'static>; 2]> = LazyLock::new(|| {
-    [&include_bytes!("../fonts/Roboto-Regular.ttf")[..], include_bytes!("../fonts/Roboto-Medium.ttf")]
+    [&include_bytes!("../../fonts/Roboto-Regular.ttf")[..], include_bytes!("../../fonts/Roboto-Medium.ttf")]
         .map(|bytes| FontRef::try_from_slice(bytes).expect("the embedded fonts are valid"))
 });
 
 /// A frame asks for more painting than a picture is worth.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-#[error("it paints the screen more than {MAX_OVERDRAW} times over")]
+#[error("it blends the screen more than {MAX_OVERDRAW} times over")]
 pub struct TooComplex;
 
 /// An opaque picture, black at first.
@@ -83,7 +89,6 @@ impl Canvas {
         if shown.is_empty() {
             return Ok(());
         }
-        self.spend(area(shown))?;
         let shortest = bounds.right.abs_diff(bounds.left).min(bounds.bottom.abs_diff(bounds.top));
         let radius = (shortest / 2).min(radius.into()) as i32;
         // The centres of the corners' arcs are the corners of this.
@@ -93,14 +98,17 @@ impl Canvas {
             bounds.right - radius,
             bounds.bottom - radius,
         );
-        let solid_row = channels(color).repeat(shown.right.abs_diff(shown.left) as usize);
+        let row_pixels = u64::from(shown.right.abs_diff(shown.left));
+        let solid_row = channels(color).repeat(row_pixels as usize);
         for y in shown.top..shown.bottom {
             let dy = distance(y, core.top, core.bottom);
             if dy == 0.0 && color.alpha() == u8::MAX {
+                self.spend(row_pixels.div_ceil(COPIES_PER_BLEND))?;
                 let start = self.offset(shown.left, y);
                 self.rgb[start..][..solid_row.len()].copy_from_slice(&solid_row);
                 continue;
             }
+            self.spend(row_pixels)?;
             for x in shown.left..shown.right {
                 let dx = if dy == 0.0 { 0.0 } else { distance(x, core.left, core.right) };
                 self.blend(x, y, color, if dx == 0.0 { 1.0 } else { radius as f32 + 0.5 - dx.hypot(dy) });
@@ -126,7 +134,9 @@ impl Canvas {
         for character in text.chars() {
             let (x, step) = (pen.0 as f32 + units as f32 * per_unit, advance(character, font.bold));
             units += step;
-            let shows = step > 0 && !character.is_whitespace() && !clip.is_empty();
+            // Of the characters without width, only accents have ink: they reach back over the last letter.
+            let is_accent = ('\u{300}'..='\u{36F}').contains(&character) && face.glyph_id(character).0 != 0;
+            let shows = (step > 0 || is_accent) && !character.is_whitespace() && !clip.is_empty();
             if !(shows && near(x, clip.left, clip.right) && near(baseline, clip.top, clip.bottom)) {
                 continue;
             }
@@ -174,113 +184,4 @@ fn area(rect: Rect) -> u64 {
 fn distance(pixel: i32, start: i32, end: i32) -> f32 {
     let centre = pixel as f32 + 0.5;
     (start as f32 - centre).max(centre - end as f32).max(0.0)
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
-
-    use super::*;
-
-    const WHOLE: Rect = Rect::new(0, 0, 40, 40);
-
-    fn painted(ops: Vec<DrawOp>) -> (Canvas, Result<(), TooComplex>) {
-        let mut canvas = Canvas::new(40, 40);
-        let result = canvas.paint(&Frame { ops, nodes: Vec::new() });
-        (canvas, result)
-    }
-
-    fn square(radius: u16, color: Color) -> DrawOp {
-        DrawOp { shape: Shape::Rect { bounds: WHOLE, radius }, color, clip: WHOLE }
-    }
-
-    fn pixel(canvas: &Canvas, x: i32, y: i32) -> &[u8] {
-        &canvas.rgb[canvas.offset(x, y)..][..CHANNELS]
-    }
-
-    fn inked(canvas: &Canvas) -> Vec<(i32, i32)> {
-        let all = (0..40).flat_map(|y| (0..40).map(move |x| (x, y)));
-        all.filter(|&(x, y)| pixel(canvas, x, y) != [0; 3]).collect()
-    }
-
-    #[test]
-    fn translucent_colour_blends_with_what_is_under_it() {
-        let (canvas, _) = painted(vec![square(0, Color::WHITE), square(0, Color(0x80FF_0000))]);
-        assert_eq!(pixel(&canvas, 0, 39), [255, 127, 127]);
-    }
-
-    #[test]
-    fn rounded_corners_are_left_unpainted() {
-        let (canvas, _) = painted(vec![square(10, Color::WHITE)]);
-        let reds = [(0, 0), (39, 39), (0, 20), (20, 0), (5, 5)].map(|(x, y)| pixel(&canvas, x, y)[0]);
-        assert_eq!(reds, [0, 0, 255, 255, 255]);
-    }
-
-    #[test]
-    fn capital_stands_on_the_baseline_and_is_as_high_as_robotos() {
-        let shape =
-            Shape::Text { x: 0, baseline: 35, font: Font { size: 40, bold: false }, text: "H".to_owned() };
-        let ink = inked(&painted(vec![DrawOp { shape, color: Color::WHITE, clip: WHOLE }]).0);
-        // Capitals are 1456/2048 of an em high: 28.4 pixels.
-        assert_eq!((ink[0].1, ink[ink.len() - 1].1), (6, 34));
-    }
-
-    #[test]
-    fn endless_overdraw_is_cut_short() {
-        assert_eq!(painted(vec![square(0, Color::WHITE); 64]).1, Ok(()));
-        assert_eq!(painted(vec![square(0, Color::WHITE); 65]).1, Err(TooComplex));
-    }
-
-    #[test]
-    fn png_decodes_to_the_same_pixels() {
-        let (canvas, _) = painted(vec![square(15, Color::rgb(0x12_3456))]);
-        let (mut file, mut decoded) = (Vec::new(), vec![0; canvas.rgb.len()]);
-        canvas.write_png(&mut file).unwrap();
-        png::Decoder::new(io::Cursor::new(file)).read_info().unwrap().next_frame(&mut decoded).unwrap();
-        assert_eq!(decoded, canvas.rgb);
-    }
-
-    #[test]
-    fn layouts_table_of_widths_matches_the_fonts() {
-        for (face, bold) in FACES.iter().zip([false, true]) {
-            let drawn = ('!'..='\u{FFFF}').filter(|c| advance(*c, bold) > 0 && !c.is_whitespace());
-            for character in drawn {
-                let width = face.h_advance_unscaled(face.glyph_id(character));
-                assert_eq!(advance(character, bold) as f32, width, "{character:?}");
-            }
-        }
-    }
-
-    fn any_op() -> impl Strategy<Value = DrawOp> {
-        let number = prop_oneof![4 => -50..90, 1 => Just(i32::MIN), 1 => Just(i32::MAX), 1 => any::<i32>()];
-        let rect = prop::array::uniform4(number.clone()).prop_map(|[l, t, r, b]| Rect::new(l, t, r, b));
-        let size = prop_oneof![0..60_u16, any::<u16>()];
-        let text = (number.clone(), number, size.clone(), prop::collection::vec(any::<char>(), 0..4))
-            .prop_map(|(x, baseline, size, text)| Shape::Text {
-                x,
-                baseline,
-                font: Font { size, bold: true },
-                text: text.into_iter().collect(),
-            });
-        let shape = prop_oneof![
-            (rect.clone(), size).prop_map(|(bounds, radius)| Shape::Rect { bounds, radius }),
-            text
-        ];
-        (shape, any::<u32>(), rect).prop_map(|(shape, color, clip)| DrawOp {
-            shape,
-            color: Color(color),
-            clip,
-        })
-    }
-
-    proptest! {
-        #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
-
-        #[test]
-        fn any_op_paints_only_inside_its_clip(op in any_op()) {
-            let clip = op.clip;
-            prop_assert!(inked(&painted(vec![op]).0).iter().all(|&(x, y)| clip.contains(x, y)));
-        }
-    }
 }
