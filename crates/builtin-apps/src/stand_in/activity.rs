@@ -124,10 +124,17 @@ impl Performer for Acting<'_> {
             ("finish", _) => finish(self.cx, args),
             ("put", [key, value]) => {
                 self.state.put(key, value.as_str());
-                Ok(screen::show(self.cx, self.state))
+                screen::show(self.cx, self.state);
+                Ok(())
             }
-            ("recreate", []) => Ok(self.cx.recreate()),
-            ("move-to-back", []) => Ok(self.cx.move_task_to_back()),
+            ("recreate", []) => {
+                self.cx.recreate();
+                Ok(())
+            }
+            ("move-to-back", []) => {
+                self.cx.move_task_to_back();
+                Ok(())
+            }
             ("put" | "recreate" | "move-to-back", _) => {
                 Err("usage: put KEY VALUE | recreate | move-to-back".to_owned())
             }
