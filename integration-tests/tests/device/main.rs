@@ -1,4 +1,5 @@
 //! Tests of whole devices. They form one program, so that they link once and run in parallel.
+#![allow(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
 
 mod activities;
 mod adb;
