@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use hostdroid_binder::{IBinder, ServiceManager, SpIBinder, Status, Strong};
+use hostdroid_binder::{IBinder, ServiceManager, SpIBinder, Strong};
 
 use super::{
     Answer, BindFlags, BindRequest, BroadcastRequest, BroadcastResult, COMPONENT_SERVICE, ComponentCommand,
@@ -21,8 +21,7 @@ pub struct Session {
 impl Session {
     /// Opens a session with a device.
     pub fn open(services: &ServiceManager) -> Answer<Self> {
-        let manager =
-            services.check_interface::<dyn IComponentManager>(COMPONENT_SERVICE).map_err(Status::from)?;
+        let manager = services.check_interface::<dyn IComponentManager>(COMPONENT_SERVICE)?;
         Ok(Self { manager: manager.open_session()?? })
     }
 

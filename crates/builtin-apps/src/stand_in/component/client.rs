@@ -18,8 +18,10 @@ use crate::stand_in::{Outcome, run_script};
 /// Far more than binder passes, so that its limit can be tried.
 const MAX_CALL_BYTES: usize = 64 << 20;
 
+type LatestBinder = Mutex<Option<SpIBinder>>;
+
 /// The process's bindings, oldest first. One that has ended has lost its connection.
-static BINDINGS: Mutex<Vec<(ServiceBinding, Weak<Mutex<Option<SpIBinder>>>)>> = Mutex::new(Vec::new());
+static BINDINGS: Mutex<Vec<(ServiceBinding, Weak<LatestBinder>)>> = Mutex::new(Vec::new());
 
 pub(super) fn start_service(cx: &Context, args: &[String]) -> Outcome {
     quietly(cx.start_service(&Intent::from_args(args).map_err(text)?))
@@ -66,7 +68,7 @@ fn bind_flags(word: &str) -> Result<BindFlags, IntentArgsError> {
 }
 
 /// The place of the latest binding to `name` that hasn't ended.
-fn position<T>(bindings: &[(ServiceBinding, Weak<T>)], name: &str) -> Outcome<Option<usize>> {
+fn position(bindings: &[(ServiceBinding, Weak<LatestBinder>)], name: &str) -> Outcome<Option<usize>> {
     let name: ComponentName = name.parse().map_err(text)?;
     Ok(bindings.iter().rposition(|(binding, binder)| *binding.service() == name && binder.strong_count() > 0))
 }
@@ -114,7 +116,7 @@ fn binder_of(name: &str) -> Outcome<SpIBinder> {
 struct Connection {
     intent: Intent,
     /// Kept after a death, so that `call` shows what a dead proxy does.
-    binder: Arc<Mutex<Option<SpIBinder>>>,
+    binder: Arc<LatestBinder>,
     /// Each is kept until it has fired, though the next connection may overtake that.
     links: Vec<Link>,
 }
