@@ -48,7 +48,8 @@ pub(super) struct Instance {
 #[derive(Debug)]
 pub(super) struct ModelApp {
     pub caller: Caller,
-    pub inbox: VecDeque<ComponentCommand>,
+    /// Each command with its size.
+    pub inbox: VecDeque<(usize, ComponentCommand)>,
     pub services: BTreeMap<ServiceToken, Instance>,
     /// The bindings that have heard of their service, and whether they have died.
     pub connections: BTreeMap<ConnectionId, bool>,
@@ -152,8 +153,8 @@ impl World {
     fn post(&mut self, id: ProcessId, commands: impl IntoIterator<Item = ComponentCommand>) {
         let inbox =
             &mut self.apps.get_mut(&id).expect("a command went to a process that isn't running").inbox;
-        inbox.extend(commands);
-        let bytes: usize = inbox.iter().map(|command| encoded_size(command).unwrap()).sum();
+        inbox.extend(commands.into_iter().map(|command| (encoded_size(&command).unwrap(), command)));
+        let bytes: usize = inbox.iter().map(|(size, _)| size).sum();
         assert!(bytes <= ONEWAY_BYTES, "{bytes} bytes overflow the buffer of process {id}");
     }
 
@@ -161,7 +162,7 @@ impl World {
     pub fn take_command(&mut self, id: ProcessId, manner: Manner) {
         let app = self.apps.get_mut(&id).unwrap();
         let caller = app.caller;
-        match app.inbox.pop_front() {
+        match app.inbox.pop_front().map(|(_, command)| command) {
             Some(ComponentCommand::Service(token, command)) => {
                 let report = app.run_service(token, command, manner);
                 self.step(|manager| manager.service_done(caller, token, report));

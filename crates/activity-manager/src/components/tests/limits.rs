@@ -70,7 +70,7 @@ fn oversized_result_is_refused_and_the_broadcast_moves_on() {
     let receiver = world.launch("test.a");
     let request = BroadcastRequest { ordered: Some(BroadcastResult::default()), ..ping(1) };
     world.step(|manager| manager.broadcast_intent(SHELL.into(), request)).unwrap();
-    let command = world.apps.values_mut().next().unwrap().inbox.pop_front();
+    let command = world.apps.values_mut().next().unwrap().inbox.pop_front().map(|(_, command)| command);
     let Some(ComponentCommand::Broadcast(BroadcastDelivery { finish: Some(id), .. })) = command else {
         panic!("{command:?}")
     };

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use hostdroid_protocol::component::*;
-use hostdroid_protocol::content::{Intent, IntentFilter, IntentFlags};
+use hostdroid_protocol::content::{ComponentName, Intent, IntentFilter, IntentFlags};
 use hostdroid_protocol::process::{CrashInfo, Pid};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -100,10 +100,18 @@ fn pick<T: Clone>(index: Index, items: impl IntoIterator<Item = T>) -> Option<T>
     (!items.is_empty()).then(|| index.get(&items).clone())
 }
 
+#[derive(Clone, Debug, PartialEq)]
+struct Binding {
+    client: ProcessId,
+    id: ConnectionId,
+    service: ComponentName,
+    creates: bool,
+}
+
 /// A world, and what its apps have been promised.
 struct Run {
     world: World,
-    bindings: Vec<(ProcessId, ConnectionId, BindFlags)>,
+    bindings: Vec<Binding>,
     references: Vec<(ProcessId, ProviderRefId)>,
     awaited_results: Vec<(ProcessId, i32)>,
     last_number: i32,
@@ -166,15 +174,22 @@ impl Run {
                 let connection = ConnectionId(number as u64);
                 let bound = world
                     .step(|manager| manager.bind_service(who, BindRequest::new(connection, intent, flags)));
-                self.bindings.extend(bound.ok().map(|_| (id, connection, flags)));
+                let creates = flags.contains(BindFlags::AUTO_CREATE);
+                self.bindings.extend(bound.ok().map(|service| Binding {
+                    client: id,
+                    id: connection,
+                    service,
+                    creates,
+                }));
             }
             Deed::Unbind(index) => {
-                let Some(binding) = pick(index, self.bindings.iter().copied().filter(|held| held.0 == id))
+                let Some(binding) =
+                    pick(index, self.bindings.iter().filter(|held| held.client == id).cloned())
                 else {
                     return;
                 };
-                self.bindings.retain(|&other| other != binding);
-                world.step(|manager| manager.unbind_service(who, binding.1));
+                self.bindings.retain(|other| *other != binding);
+                world.step(|manager| manager.unbind_service(who, binding.id));
             }
             Deed::StopSelf(index, start) => {
                 let Some(token) = own_service(index) else { return };
@@ -232,17 +247,37 @@ impl Run {
             .values()
             .flat_map(|app| app.services.values().map(|s| (s.name.to_string(), Some(app.caller.pid))));
         assert_eq!(believed, instances.collect());
-        for (client, connection, flags) in &self.bindings {
-            let heard = apps.get(client).is_none_or(|app| app.connections.contains_key(connection));
-            assert!(
-                heard || !flags.contains(BindFlags::AUTO_CREATE),
-                "binding {connection} never heard anything"
-            );
-        }
         for (sender, number) in &self.awaited_results {
             assert!(!apps.contains_key(sender) || results.contains(number), "broadcast {number} never ended");
         }
         assert!(apps.values().all(|app| !app.caller.uid.is_isolated() || app.services.len() == 1));
+    }
+
+    /// The system holds exactly the bindings that live clients believe in, and runs what they and the starts ask for.
+    fn check_bindings(&self) {
+        let World { rig, apps, .. } = &self.world;
+        let has_died = |binding: &Binding| {
+            apps.get(&binding.client).map(|app| app.connections.get(&binding.id).copied())
+        };
+        let live: Vec<_> = self
+            .bindings
+            .iter()
+            .filter(|binding| matches!(has_died(binding), Some(None | Some(false))))
+            .collect();
+        let mut dump = String::new();
+        rig.manager.dump_services(&mut dump, None).unwrap();
+        assert_eq!(dump.matches("ConnectionRecord{").count(), live.len(), "{dump}");
+
+        let running = rig.manager.service_summaries();
+        let started =
+            running.iter().filter(|service| service.started).map(|service| service.component.clone());
+        let created =
+            live.iter().filter(|binding| binding.creates).map(|binding| binding.service.to_string());
+        let needed: BTreeSet<_> = started.chain(created).collect();
+        assert_eq!(running.iter().map(|service| service.component.clone()).collect::<BTreeSet<_>>(), needed);
+        for binding in live.into_iter().filter(|binding| needed.contains(&binding.service.to_string())) {
+            assert_eq!(has_died(binding), Some(Some(false)), "{binding:?} was never connected");
+        }
     }
 
     /// No table may still name a process, a service, a broadcast or a reference.
@@ -269,6 +304,7 @@ proptest! {
         inputs.into_iter().for_each(|input| run.apply(input));
         run.come_to_rest();
         run.check_promises();
+        run.check_bindings();
 
         PACKAGES.into_iter().for_each(|package| run.force_stop(package));
         run.come_to_rest();
