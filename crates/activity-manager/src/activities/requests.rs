@@ -114,7 +114,7 @@ impl ActivityManager {
         self.activities.recents.spare(process);
         self.processes.touch(process);
         self.log_activity("wm_restart_activity", token, None);
-        self.request(token, stage, ActivityRequest::Launch(launch, arrival));
+        self.request(token, stage, ActivityRequest::Launch(Box::new(launch), arrival));
     }
 
     pub(super) fn request_relaunch(&mut self, token: ActivityToken, position: Position) {

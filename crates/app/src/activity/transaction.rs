@@ -15,7 +15,7 @@ use crate::Context;
 pub(super) fn execute(ClientTransaction { token, seq, request }: ClientTransaction) {
     match request {
         ActivityRequest::Launch(launch, arrival) => {
-            create(token, seq, launch);
+            create(token, seq, *launch);
             with_instance(token, |instance| arrive(instance, arrival));
         }
         ActivityRequest::Relaunch(arrival) => {

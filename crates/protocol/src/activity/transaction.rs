@@ -28,7 +28,7 @@ pub struct ClientTransaction {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum ActivityRequest {
     /// Create an instance.
-    Launch(LaunchActivity, Arrival),
+    Launch(Box<LaunchActivity>, Arrival),
     /// Replace the instance, and hand its state to the new one.
     Relaunch(Arrival),
     /// A stopped activity shows again, behind another.
