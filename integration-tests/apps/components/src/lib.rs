@@ -132,7 +132,7 @@ struct Slow;
 impl BroadcastReceiver for Slow {
     fn on_receive(&mut self, cx: &Context, broadcast: Broadcast) {
         let answer = move || broadcast.set_result(BroadcastResult { code: 7, ..BroadcastResult::default() });
-        drop(cx.main_handler().post(|| drop(std::thread::spawn(answer))));
+        cx.main_handler().post(|| drop(std::thread::spawn(answer))).expect("the main queue has room");
     }
 }
 

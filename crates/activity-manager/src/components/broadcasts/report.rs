@@ -66,12 +66,12 @@ impl ActivityManager {
         let registered =
             processes.filter(|(process, _)| wanted(process.key.uid)).flat_map(|(process, receivers)| {
                 receivers.values().map(move |receiver| {
+                    let filter = receiver.filter.to_string().trim_end().replace('\n', "\n    ");
                     format!(
-                        "ReceiverList{{{:x} {}}} {:?} {}",
+                        "ReceiverList{{{:x} {}}} {:?}\n    {filter}",
                         receiver.id.0,
                         process.short(),
-                        receiver.export,
-                        receiver.filter
+                        receiver.export
                     )
                 })
             });
