@@ -14,8 +14,8 @@ use super::ours;
 use crate::helper::{Helper, Role};
 use crate::measure::{Samples, interleave};
 
-/// The same program with as many threads as a binder server, but no binder connection to the benchmark,
-/// whose handling would slow the baseline down.
+/// The same program with the threads and the journal of a binder server, but no binder connection to the
+/// benchmark, whose handling would slow the baseline down.
 pub const BARE_VICTIM: Role = Role { name: "bare victim", start };
 
 const FILE: &str = "victim";
@@ -25,6 +25,7 @@ const SETTLE: Duration = Duration::from_millis(2);
 
 fn start(dir: &Path) -> Result<()> {
     static SOCKET: OnceLock<OwnedFd> = OnceLock::new();
+    ours::join_journal_of(dir)?;
     ProcessState::start_thread_pool();
     std::thread::spawn(|| ProcessState::join_thread_pool());
     let socket = UnixStream::connect(dir.join(FILE))?;
@@ -34,6 +35,7 @@ fn start(dir: &Path) -> Result<()> {
 
 pub(super) fn measure(dir: &Path) -> Result<Vec<Samples>> {
     let listener = UnixListener::bind(dir.join(FILE))?;
+    ours::offer_journal(dir)?;
     let (notices, noticed) = mpsc::channel();
     let kill = |mut victim: Helper| {
         std::thread::sleep(SETTLE);
@@ -41,7 +43,7 @@ pub(super) fn measure(dir: &Path) -> Result<Vec<Samples>> {
         victim.kill()?;
         Ok(vec![noticed.recv()? - start])
     };
-    interleave(&["hostdroid", "socket"], 200, |index| {
+    interleave(&["hostdroid", "socket"], 150, |index| {
         let notices = notices.clone();
         let notice = move || _ = notices.send(Instant::now());
         if index == 0 {

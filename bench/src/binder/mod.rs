@@ -94,9 +94,9 @@ fn measure(report: &Report, placement: &str) -> Result<Results> {
     report.heading(placement, &names());
     let row =
         |label: &str, samples: Result<Vec<Samples>>| samples.inspect(|samples| report.row(label, samples));
-    let small = row("call, 64 B", calls(dir, 64, 1, 300, 100))?;
-    let page = row("call, 4 KiB", calls(dir, 4 << 10, 1, 300, 100))?;
-    let large = row("call, 512 KiB", calls(dir, 512 << 10, 1, 20, 40))?;
+    let small = row("call, 64 B", calls(dir, 64, 1, 300, 60))?;
+    let page = row("call, 4 KiB", calls(dir, 4 << 10, 1, 300, 40))?;
+    let large = row("call, 512 KiB", calls(dir, 512 << 10, 1, 20, 15))?;
     let oneway = row("oneway, 64 B, each", oneway(dir))?;
     if report.wants_tables() {
         row("call, 64 B, 8 clients", calls(dir, 64, 8, 300, 8))?;
@@ -153,7 +153,7 @@ fn calls_after_a_pause(dir: &Path) -> Result<Vec<Samples>> {
 /// The time for each delivered message, in windows sent back to back.
 fn oneway(dir: &Path) -> Result<Vec<Samples>> {
     let mut connected = connect(dir, 1)?;
-    interleave(&names(), 40, |index| {
+    interleave(&names(), 20, |index| {
         let client = &mut connected[index][0];
         let window = time(|| {
             (0..WINDOW).try_for_each(|_| client.post(&[0xa5; 64]))?;

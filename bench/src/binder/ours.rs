@@ -1,6 +1,6 @@
 //! hostdroid's binder, with both processes recording their transactions in a journal.
 
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -59,6 +59,18 @@ pub fn join_journal() -> Result<()> {
     let (journal, fd) = Journal::create()?;
     hostdroid_journal::join(journal, "bench");
     JOURNAL.get_or_init(|| fd);
+    Ok(())
+}
+
+/// Lets a helper open the journal without a binder call.
+pub fn offer_journal(dir: &Path) -> Result<()> {
+    let fd = JOURNAL.get().context("no journal")?.as_raw_fd();
+    Ok(std::os::unix::fs::symlink(format!("/proc/{}/fd/{fd}", std::process::id()), dir.join("journal"))?)
+}
+
+pub fn join_journal_of(dir: &Path) -> Result<()> {
+    let file = std::fs::File::options().read(true).write(true).open(dir.join("journal"))?;
+    hostdroid_journal::join(Journal::open(file)?, "victim");
     Ok(())
 }
 

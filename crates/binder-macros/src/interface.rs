@@ -29,7 +29,7 @@ pub fn expand(declaration: &Declaration) -> TokenStream {
         #[allow(dead_code, non_camel_case_types)]
         #visibility struct #native;
 
-        #[allow(dead_code, deprecated, non_snake_case, unused_variables, clippy::all)]
+        #[allow(dead_code, deprecated, non_snake_case, unused_mut, unused_variables, clippy::all)]
         const _: () = {
             static __INFO: #binder::codegen::InterfaceInfo =
                 #binder::codegen::InterfaceInfo::new(#descriptor, &[#(#infos),*]);
@@ -69,7 +69,7 @@ pub fn expand(declaration: &Declaration) -> TokenStream {
                 fn __dispatch(
                     &self,
                     __code: u32,
-                    __request: #binder::codegen::Parcel,
+                    mut __request: #binder::codegen::Parcel,
                 ) -> #binder::Result<#binder::codegen::Parcel> {
                     match __code {
                         #(#stubs)*
@@ -139,10 +139,14 @@ fn stub(binder: &Path, interface: &Ident, method: &Method) -> TokenStream {
         Direction::In => quote!(#name),
         Direction::Out | Direction::OutDefault | Direction::InOut => quote!(mut #name),
     });
-    let types = method.arguments.iter().map(|argument| owned(&argument.ty));
+    let types = method
+        .arguments
+        .iter()
+        .map(|Argument { ty, .. }| if is_byte_slice(ty) { parse_quote!(&[u8]) } else { owned(ty) });
     let reads = method.arguments.iter().map(|Argument { ty, direction }| match direction {
         Direction::Out => codec::blank(&owned(ty), &quote!()).1,
         Direction::OutDefault => quote!(__reader.read().map(|()| ::core::default::Default::default())),
+        Direction::In if is_byte_slice(ty) => quote!(__reader.borrow_bytes()),
         Direction::In | Direction::InOut => Shape::of(ty).read(),
     });
     let lent = named(method).map(|(name, argument)| lend(&name, &argument.ty));
@@ -151,7 +155,7 @@ fn stub(binder: &Path, interface: &Ident, method: &Method) -> TokenStream {
     quote! {
         #code => {
             let (#(#bindings,)*): (#(#types,)*) =
-                __request.decode(|__reader| ::core::result::Result::Ok((#(#reads?,)*)))?;
+                __request.decode_in_place(|__reader| ::core::result::Result::Ok((#(#reads?,)*)))?;
             let __result = <Self as #interface>::#function(self, #(#lent),*)?;
             #binder::codegen::Parcel::encode(|__writer| {
                 #write_result?;
@@ -160,6 +164,12 @@ fn stub(binder: &Path, interface: &Ident, method: &Method) -> TokenStream {
             })
         }
     }
+}
+
+/// Whether this is `&[u8]`, which the stub lends straight from the parcel.
+fn is_byte_slice(ty: &Type) -> bool {
+    let Type::Reference(syn::TypeReference { mutability: None, elem, .. }) = ty else { return false };
+    matches!(bare(elem), Type::Slice(slice) if is_named(&slice.elem, "u8"))
 }
 
 /// The type in which the stub holds an argument.
@@ -190,6 +200,7 @@ fn owner_of(ty: &Type) -> Option<Type> {
 /// The expression that passes the held value `name` as a `ty`.
 fn lend(name: &Ident, ty: &Type) -> TokenStream {
     match (ty, parameter_of(ty, "Option").map(bare)) {
+        _ if is_byte_slice(ty) => quote!(#name),
         (Type::Reference(syn::TypeReference { mutability, .. }), _) => quote!(&#mutability #name),
         (_, Some(Type::Reference(inner))) if owner_of(&inner.elem).is_some() => quote!(#name.as_deref()),
         (_, Some(Type::Reference(_))) => quote!(#name.as_ref()),

@@ -3,14 +3,12 @@
 use std::io;
 use std::mem::{self, MaybeUninit};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
-use std::time::Duration;
 
 use nix::errno::Errno;
-use nix::fcntl::{FcntlArg, OFlag, fcntl};
+
 use nix::sys::socket::{
     self, AddressFamily, Backlog, ControlMessage, MsgFlags, Shutdown, SockFlag, SockType, UnixAddr, sockopt,
 };
-use nix::sys::time::{TimeVal, TimeValLike};
 
 /// The most descriptors that Linux passes in one packet.
 pub const MAX_PACKET_FDS: usize = 253;
@@ -58,11 +56,9 @@ impl AsFd for PacketListener {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Receive {
     /// Take a packet if one is there.
-    Now,
-    /// Like `Now`, but leave the packet in the socket too.
+    Take,
+    /// Like `Take`, but leave the packet in the socket too.
     Peek,
-    /// Wait for a packet as long as [`PacketSocket::set_patience`] said.
-    Patiently,
 }
 
 /// What [`PacketSocket::receive`] found.
@@ -78,7 +74,7 @@ pub enum Received {
     Closed,
 }
 
-/// One end of a connection. A packet arrives whole or not at all, and sending never blocks.
+/// One end of a connection. A packet arrives whole or not at all, and no method blocks.
 #[derive(Debug)]
 pub struct PacketSocket(OwnedFd);
 
@@ -108,14 +104,6 @@ impl PacketSocket {
         Ok(peer.pid())
     }
 
-    /// Sets how long [`Receive::Patiently`] waits. The kernel rounds it up to a clock tick.
-    pub fn set_patience(&self, patience: Duration) -> io::Result<()> {
-        let micros = patience.as_micros().try_into().map_err(io::Error::other)?;
-        socket::setsockopt(&self.0, sockopt::ReceiveTimeout, &TimeVal::microseconds(micros))?;
-        fcntl(&self.0, FcntlArg::F_SETFL(OFlag::empty()))?;
-        Ok(())
-    }
-
     /// Sends one packet, which must not be empty, with duplicates of `fds`.
     pub fn send(&self, packet: &[u8], fds: &[OwnedFd]) -> io::Result<()> {
         let flags = MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_NOSIGNAL;
@@ -132,9 +120,8 @@ impl PacketSocket {
     /// Replaces the contents of `packet` with the next packet. One beyond its capacity is `InvalidData`.
     pub fn receive(&self, packet: &mut Vec<u8>, how: Receive) -> io::Result<Received> {
         let flags = match how {
-            Receive::Now => libc::MSG_DONTWAIT,
+            Receive::Take => libc::MSG_DONTWAIT,
             Receive::Peek => libc::MSG_DONTWAIT | libc::MSG_PEEK,
-            Receive::Patiently => 0,
         };
         loop {
             return match self.receive_once(packet, flags | libc::MSG_CMSG_CLOEXEC) {
@@ -235,7 +222,7 @@ mod tests {
         theirs.send(b"last words", &[]).unwrap();
         drop(theirs);
         let mut packet = Vec::with_capacity(64);
-        ours.receive(&mut packet, Receive::Now).unwrap();
+        ours.receive(&mut packet, Receive::Take).unwrap();
         assert_eq!(packet, b"last words");
     }
 
@@ -244,7 +231,7 @@ mod tests {
         let (ours, theirs) = PacketSocket::pair().unwrap();
         let fds: Vec<_> = (0..MAX_PACKET_FDS).map(|_| ours.0.try_clone().unwrap()).collect();
         ours.send(b"x", &fds).unwrap();
-        let received = theirs.receive(&mut Vec::with_capacity(8), Receive::Now).unwrap();
+        let received = theirs.receive(&mut Vec::with_capacity(8), Receive::Take).unwrap();
         assert!(matches!(received, Received::Packet(fds) if fds.len() == MAX_PACKET_FDS));
     }
 
@@ -252,7 +239,7 @@ mod tests {
     fn packet_beyond_the_buffer_is_invalid_data() {
         let (ours, theirs) = PacketSocket::pair().unwrap();
         ours.send(&[0; 100], &[]).unwrap();
-        let error = theirs.receive(&mut Vec::with_capacity(8), Receive::Now).unwrap_err();
+        let error = theirs.receive(&mut Vec::with_capacity(8), Receive::Take).unwrap_err();
         assert_eq!(error.kind(), io::ErrorKind::InvalidData);
     }
 }

@@ -5,7 +5,7 @@ use bincode::error::{DecodeError, EncodeError};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::objects;
+use super::{buffers, objects};
 use crate::{Result, Status, StatusCode};
 
 /// The most that a length read from a parcel may make the decoder allocate.
@@ -54,7 +54,11 @@ impl bincode::enc::write::Writer for Sink<'_> {
         if self.0.start.is_far() {
             return Err(EncodeError::Other(TOO_DEEP));
         }
-        self.0.bytes.extend_from_slice(bytes);
+        if bytes.len() <= self.0.bytes.spare_capacity_mut().len().min(buffers::PIECE) {
+            self.0.bytes.extend_from_slice(bytes);
+        } else {
+            buffers::append(&mut self.0.bytes, bytes);
+        }
         Ok(())
     }
 }
@@ -151,8 +155,13 @@ impl<'a> Reader<'a> {
 
     /// Reads a byte vector in one copy.
     pub fn read_bytes(&mut self) -> Result<Vec<u8>> {
+        self.borrow_bytes().map(buffers::copy_of)
+    }
+
+    /// Reads a byte vector without a copy.
+    pub fn borrow_bytes(&mut self) -> Result<&'a [u8]> {
         let length: usize = self.read()?;
-        Ok(self.rest.split_off(..length).ok_or(StatusCode::NOT_ENOUGH_DATA)?.to_vec())
+        Ok(self.rest.split_off(..length).ok_or(StatusCode::NOT_ENOUGH_DATA)?)
     }
 
     /// Reads what [`Writer::write_option`] wrote.

@@ -4,6 +4,7 @@ pub(crate) mod buffers;
 mod codec;
 mod objects;
 
+use std::mem;
 use std::os::fd::OwnedFd;
 
 use hostdroid_sys::MAX_PACKET_FDS;
@@ -36,8 +37,16 @@ impl Parcel {
     }
 
     /// Reads values from the start. Objects and descriptors that `read` does not take are released.
-    pub fn decode<T>(self, read: impl FnOnce(&mut Reader<'_>) -> Result<T>) -> Result<T> {
-        let scope = Scope::enter(self.binders, self.fds);
+    pub fn decode<T>(mut self, read: impl FnOnce(&mut Reader<'_>) -> Result<T>) -> Result<T> {
+        self.decode_in_place(read)
+    }
+
+    /// [`Parcel::decode`] for values that borrow the parcel's bytes.
+    pub fn decode_in_place<'a, T>(
+        &'a mut self,
+        read: impl FnOnce(&mut Reader<'a>) -> Result<T>,
+    ) -> Result<T> {
+        let scope = Scope::enter(mem::take(&mut self.binders), mem::take(&mut self.fds));
         read(&mut Reader::new(&self.data)).map_err(|error| scope.explain(error))
     }
 
@@ -56,6 +65,12 @@ impl Parcel {
             return Err(Status::with_cause(StatusCode::BAD_VALUE, cause));
         }
         Ok(())
+    }
+}
+
+impl Drop for Parcel {
+    fn drop(&mut self) {
+        buffers::recycle(&mut self.data);
     }
 }
 

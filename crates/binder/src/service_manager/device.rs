@@ -45,11 +45,8 @@ fn identify(dir: &Path) -> io::Result<(u64, u64)> {
 
 /// Replaces the file with one that names `manager` and lists no process.
 pub(super) fn write_manager(dir: &Path, manager: Reference) -> io::Result<()> {
-    let mut bytes = Vec::new();
-    wire::encode(
-        &Header { magic: MAGIC, version: wire::VERSION, directory: identify(dir)?, manager },
-        &mut bytes,
-    )?;
+    let bytes =
+        wire::encoded(&Header { magic: MAGIC, version: wire::VERSION, directory: identify(dir)?, manager })?;
     let draft = dir.join(FILE_NAME).with_extension("new");
     File::options()
         .write(true)

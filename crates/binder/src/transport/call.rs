@@ -4,9 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use hostdroid_sys::Receive;
-
-use super::lane::{Arrival, Lane};
+use super::lane::{Arrival, Lane, Then};
 use super::outbox::Load;
 use super::proxy::Proxy;
 use super::references::{Export, Leg};
@@ -86,12 +84,10 @@ fn call_on(lane: &Arc<Lane>, header: Header, request: &Parcel, waits: Vec<Wait>)
     let (export, attachments) = Export::new(peer, Leg::Request, request)?;
     let releases = peer.releases_posted.load(Ordering::SeqCst);
     let frame = Frame::Call { header, attachments, releases, waits };
-    let answer = match lane.send(&frame, &request.data, &request.fds) {
+    let answer = match lane.send(&frame, &request.data, &request.fds, Then::Wait) {
         Ok(()) => await_answer(lane),
         // The peer may have said why it closed the lane.
-        Err(error) if super::means_closed(&error) => {
-            lane.try_receive(Receive::Now).and_then(|a| a.ok_or(error))
-        }
+        Err(error) if super::means_closed(&error) => lane.try_receive().and_then(|a| a.ok_or(error)),
         Err(error) => return Err(peer.failure(&error)),
     };
     match answer {

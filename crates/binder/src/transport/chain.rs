@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use hostdroid_sys::PacketSocket;
 
-use super::lane::Lane;
+use super::lane::{Lane, Then};
 use super::peer::Peer;
 use super::serve;
 use super::wire::{Frame, ProcessId, Wait, violation};
@@ -78,8 +78,8 @@ pub(super) fn lane_to_waiter(peer: &Arc<Peer>, waits: &[Wait]) -> Option<Arc<Lan
         return Some(first_hop);
     }
     let (ours, theirs) = PacketSocket::pair().ok()?;
-    let lane = Lane::new(peer.clone(), ours).ok()?;
-    first_hop.send(&Frame::Detour { from, route }, &[], &[theirs.into()]).ok()?;
+    let lane = Lane::new(peer.clone(), ours);
+    first_hop.send(&Frame::Detour { from, route }, &[], &[theirs.into()], Then::Leave).ok()?;
     // If a process on the route dies, the lane closes with it, and the chain is broken as it is on Android.
     (lane.receive().ok()?.frame == Frame::Accepted).then_some(lane)
 }
@@ -87,9 +87,8 @@ pub(super) fn lane_to_waiter(peer: &Arc<Peer>, waits: &[Wait]) -> Option<Arc<Lan
 /// Handles a `Detour` that came to a waiting thread. Failing to drops the lane, which its sender sees.
 pub(super) fn follow_detour(via: &Peer, from: ProcessId, mut route: Vec<ProcessId>, mut fds: Vec<OwnedFd>) {
     let result = match route.pop() {
-        Some(hop) => {
-            lane_from(hop).map_or(Ok(()), |lane| lane.send(&Frame::Detour { from, route }, &[], &fds))
-        }
+        Some(hop) => lane_from(hop)
+            .map_or(Ok(()), |lane| lane.send(&Frame::Detour { from, route }, &[], &fds, Then::Leave)),
         None => fds.pop().map_or(Ok(()), |socket| take_detour(via, from, socket.into())),
     };
     if let Err(error) = result {
@@ -101,7 +100,7 @@ fn take_detour(via: &Peer, from: ProcessId, socket: PacketSocket) -> io::Result<
     if socket.peer_pid()? != from.pid || from == via.process.id {
         return Err(violation("its lane was made by another process"));
     }
-    let lane = Lane::new(via.process.peer(from), socket)?;
-    lane.send(&Frame::Accepted, &[], &[])?;
+    let lane = Lane::new(via.process.peer(from), socket);
+    lane.send(&Frame::Accepted, &[], &[], Then::Wait)?;
     lane.receive().and_then(|call| serve::answer_nested(&lane, call)).inspect_err(|error| lane.refuse(error))
 }

@@ -83,7 +83,7 @@ impl Door {
         // Peeking keeps a link's memory in the socket while there is no descriptor to receive it into.
         let admitted = match socket.receive(&mut packet, Receive::Peek) {
             Ok(Received::Packet(fds)) => identify(process, &socket, packet).and_then(|id| match purpose {
-                Purpose::Lane => process.lanes.admit(Lane::new(process.peer(id), socket)?),
+                Purpose::Lane => process.lanes.admit(Lane::new(process.peer(id), socket)),
                 Purpose::Link => admit_link(process, id, socket, fds),
             }),
             Ok(Received::Nothing) => {
@@ -122,7 +122,7 @@ fn identify(process: &Process, socket: &PacketSocket, mut packet: Vec<u8>) -> io
     if from.pid != pid || from == process.id {
         return Err(violation(format!("process {pid} claims to be process {}", from.pid)));
     }
-    socket.receive(&mut packet, Receive::Now).map(|_| from)
+    socket.receive(&mut packet, Receive::Take).map(|_| from)
 }
 
 fn admit_link(

@@ -7,38 +7,33 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
-use hostdroid_sys::{PacketSocket, Receive, Received, SharedMemory};
+use hostdroid_sys::{PacketSocket, Receive, Received};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use parking_lot::Mutex;
 
+use super::area::Area;
+use super::mailbox::Mailbox;
 use super::peer::Peer;
-use super::wire::{self, Frame, Packet, violation};
-use crate::parcel::buffers;
+use super::wire::{self, Frame, PACKET_LIMIT, Packet, violation};
 
-const PACKET_LIMIT: usize = 32 << 10;
-
-/// Room for the largest parcel, even if it consists of references. Only the part in use costs memory.
-const AREA_SIZE: usize = 2 << 20;
-
-/// How long a thread waits on the socket alone. That is one system call, where watching the peer's pidfd
-/// as well takes two.
-const PATIENCE: Duration = Duration::from_millis(1);
+/// A mailbox and an area may come before a frame. More would be a peer keeping the thread busy.
+const PACKETS_PER_FRAME: usize = 3;
 
 pub(super) struct Lane {
     pub(super) peer: Arc<Peer>,
     pub(super) socket: PacketSocket,
     closed: AtomicBool,
     /// Never contended: a lane has one thread at a time, which may reach it from nested calls.
-    buffers: Mutex<Buffers>,
+    state: Mutex<State>,
 }
 
-struct Buffers {
+struct State {
     packet: Vec<u8>,
-    area: Option<SharedMemory>,
+    area: Option<Area>,
     area_was_needed: bool,
+    mailbox: Option<Mailbox>,
 }
 
 /// A frame with all that came along with it.
@@ -48,45 +43,58 @@ pub(super) struct Arrival {
     pub(super) fds: Vec<OwnedFd>,
 }
 
+/// What the sender of a frame does next.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Then {
+    /// Waits for an answer, in the way that the peer is waiting now.
+    Wait,
+    /// Stays a moment for another call.
+    Linger,
+    /// Does not receive on this lane for now.
+    Leave,
+}
+
 impl Lane {
-    pub(super) fn new(peer: Arc<Peer>, socket: PacketSocket) -> io::Result<Arc<Self>> {
-        socket.set_patience(PATIENCE)?;
-        let buffers =
-            Buffers { packet: Vec::with_capacity(PACKET_LIMIT), area: None, area_was_needed: false };
-        Ok(Arc::new(Self { peer, socket, closed: false.into(), buffers: buffers.into() }))
+    pub(super) fn new(peer: Arc<Peer>, socket: PacketSocket) -> Arc<Self> {
+        let packet = Vec::with_capacity(PACKET_LIMIT);
+        let state = State { packet, area: None, area_was_needed: false, mailbox: None };
+        Arc::new(Self { peer, socket, closed: false.into(), state: state.into() })
     }
 
-    /// Sends a frame. If this fails the peer has not got it, and the lane is as it was.
-    pub(super) fn send(&self, frame: &Frame, data: &[u8], fds: &[OwnedFd]) -> io::Result<()> {
+    /// Sends a frame. If this fails the peer has not got it, and the lane can still be used.
+    pub(super) fn send(&self, frame: &Frame, data: &[u8], fds: &[OwnedFd], then: Then) -> io::Result<()> {
         if self.peer.is_dead() {
             return Err(io::ErrorKind::BrokenPipe.into());
         }
-        let buffers = &mut *self.buffers.lock();
-        buffers.packet.clear();
-        wire::encode(&Packet::Inline, &mut buffers.packet)?;
-        let frame_start = buffers.packet.len();
-        wire::encode(frame, &mut buffers.packet)?;
-        if buffers.packet.len() + data.len() > PACKET_LIMIT {
-            return buffers.send_bulk(&self.socket, frame_start, data, fds);
+        let state = &mut *self.state.lock();
+        if then == Then::Linger && state.mailbox.is_none() {
+            // The socket will do, if it must.
+            state.mailbox = offer_mailbox(&self.socket).ok();
         }
-        buffers.packet.extend_from_slice(data);
-        self.socket.send(&buffers.packet, fds)?;
-        buffers.count_inline();
+        let is_inline = state.pack(&self.socket, frame, data)?;
+        if let Some(mailbox) = &mut state.mailbox
+            && (then == Then::Linger || then == Then::Wait && mailbox.peer_is_listening())
+        {
+            mailbox.listen();
+        }
+        if !(fds.is_empty() && state.mailbox.as_ref().is_some_and(|mailbox| mailbox.deliver(&state.packet))) {
+            state.send_by_socket(&self.socket, &state.packet, fds)?;
+        }
+        state.count_frame(is_inline);
         Ok(())
     }
 
-    /// The next frame, if one comes in time. A closed lane is `BrokenPipe`.
-    pub(super) fn try_receive(&self, how: Receive) -> io::Result<Option<Arrival>> {
-        let buffers = &mut *self.buffers.lock();
-        // An area comes directly before the frame that needs it. One more would be a peer keeping us busy.
-        for _ in 0..2 {
-            let fds = match self.socket.receive(&mut buffers.packet, how)? {
-                Received::Packet(fds) => fds,
-                Received::PacketWithoutFds => Vec::new(),
-                Received::Nothing => return Ok(None),
-                Received::Closed => return Err(io::ErrorKind::BrokenPipe.into()),
-            };
-            if let Some(arrival) = buffers.unpack(fds)? {
+    /// Whether the last send has left this side listening at the mailbox.
+    pub(super) fn is_listening(&self) -> bool {
+        self.state.lock().mailbox.as_ref().is_some_and(Mailbox::is_listening)
+    }
+
+    /// The next frame, if it is there or comes while this side listens. A closed lane is `BrokenPipe`.
+    pub(super) fn try_receive(&self) -> io::Result<Option<Arrival>> {
+        let state = &mut *self.state.lock();
+        for _ in 0..PACKETS_PER_FRAME {
+            let Some(fds) = state.receive_packet(&self.socket)? else { break };
+            if let Some(arrival) = state.unpack(fds)? {
                 return Ok(Some(arrival));
             }
         }
@@ -95,15 +103,12 @@ impl Lane {
 
     /// Waits for the next frame, or for the peer's death, which is `BrokenPipe`.
     pub(super) fn receive(&self) -> io::Result<Arrival> {
-        let mut arrival = self.try_receive(Receive::Patiently)?;
         loop {
-            if let Some(arrival) = arrival {
-                return Ok(arrival);
-            }
-            let exited = self.wait()?;
-            arrival = self.try_receive(Receive::Now)?;
-            if exited && arrival.is_none() {
-                return Err(io::ErrorKind::BrokenPipe.into());
+            let exited = !self.is_listening() && self.wait()?;
+            match self.try_receive()? {
+                Some(arrival) => return Ok(arrival),
+                None if exited => return Err(io::ErrorKind::BrokenPipe.into()),
+                None => {}
             }
         }
     }
@@ -138,79 +143,86 @@ impl Lane {
 
 /// Tells the peer that the lane is about to close although this process lives.
 pub(super) fn refuse(socket: &PacketSocket, cause: &io::Error) {
-    let (frame, mut packet) = (Frame::Refused { cause: cause.to_string() }, Vec::new());
+    let frame = Frame::Refused { cause: cause.to_string() };
     // A peer that takes no more packets just sees the lane close.
-    let _ = wire::encode(&(Packet::Inline, frame), &mut packet).and_then(|()| socket.send(&packet, &[]));
+    let _ = wire::encoded(&(Packet::Inline, frame)).and_then(|packet| socket.send(&packet, &[]));
 }
 
-impl Buffers {
-    /// Both sides see the same packets, so both give the area up after two frames in a row without it.
-    fn count_inline(&mut self) {
-        if !std::mem::take(&mut self.area_was_needed) {
+fn offer_mailbox(socket: &PacketSocket) -> io::Result<Mailbox> {
+    let (mailbox, fd) = Mailbox::create()?;
+    socket.send(&wire::encoded(&Packet::Mailbox)?, &[fd]).map(|()| mailbox)
+}
+
+impl State {
+    /// Both sides see the same frames, so both give the area up after two in a row without it.
+    fn count_frame(&mut self, is_inline: bool) {
+        if !std::mem::replace(&mut self.area_was_needed, !is_inline) && is_inline {
             self.area = None;
         }
     }
 
-    fn send_bulk(
-        &mut self,
-        socket: &PacketSocket,
-        start: usize,
-        data: &[u8],
-        fds: &[OwnedFd],
-    ) -> io::Result<()> {
-        let frame = &self.packet[start..];
-        if frame.len() + data.len() > AREA_SIZE {
-            return Err(io::Error::other("the frame is too large"));
+    fn send_by_socket(&self, socket: &PacketSocket, packet: &[u8], fds: &[OwnedFd]) -> io::Result<()> {
+        socket.send(packet, fds).map(|()| self.mailbox.iter().for_each(Mailbox::divert))
+    }
+
+    /// Makes the packet for a frame. Returns whether it holds the frame, or only points into the area.
+    fn pack(&mut self, socket: &PacketSocket, frame: &Frame, data: &[u8]) -> io::Result<bool> {
+        self.packet.clear();
+        wire::encode(&Packet::Inline, &mut self.packet)?;
+        let frame_start = self.packet.len();
+        wire::encode(frame, &mut self.packet)?;
+        if self.packet.len() + data.len() <= PACKET_LIMIT {
+            self.packet.extend_from_slice(data);
+            return Ok(true);
         }
-        let mut packet = Vec::new();
-        let area = match &mut self.area {
+        let area = match self.area.take() {
             Some(area) => area,
-            none => {
-                let (area, fd) = SharedMemory::create(c"binder-area", AREA_SIZE)?;
-                wire::encode(&Packet::Area, &mut packet)?;
-                socket.send(&packet, &[fd])?;
-                packet.clear();
-                none.insert(area)
+            None => {
+                let (area, fd) = Area::create()?;
+                self.send_by_socket(socket, &wire::encoded(&Packet::Area)?, &[fd]).map(|()| area)?
             }
         };
-        area.write(0, frame);
-        area.write(frame.len(), data);
-        wire::encode(&Packet::Bulk { frame: frame.len() as u32, data: data.len() as u32 }, &mut packet)?;
+        let packet = self.area.insert(area).write(&self.packet[frame_start..], data)?;
         self.packet.clear();
         self.packet.shrink_to(PACKET_LIMIT);
-        socket.send(&packet, fds)?;
-        self.area_was_needed = true;
-        Ok(())
+        wire::encode(&packet, &mut self.packet).map(|()| false)
+    }
+
+    /// Returns the packet's descriptors, or nothing if there is no packet.
+    fn receive_packet(&mut self, socket: &PacketSocket) -> io::Result<Option<Vec<OwnedFd>>> {
+        if let Some(mailbox) = &mut self.mailbox
+            && mailbox.collect(&mut self.packet)?
+        {
+            return Ok(Some(Vec::new()));
+        }
+        match socket.receive(&mut self.packet, Receive::Take)? {
+            Received::Packet(fds) => Ok(Some(fds)),
+            Received::PacketWithoutFds => Ok(Some(Vec::new())),
+            Received::Nothing => Ok(None),
+            Received::Closed => Err(io::ErrorKind::BrokenPipe.into()),
+        }
     }
 
     fn unpack(&mut self, fds: Vec<OwnedFd>) -> io::Result<Option<Arrival>> {
         let mut rest = &self.packet[..];
-        match wire::decode(&mut rest)? {
-            Packet::Inline => {
-                let frame = wire::decode(&mut rest)?;
-                let data = rest.to_vec();
-                self.count_inline();
-                Ok(Some(Arrival { frame, data, fds }))
-            }
+        let (frame, data, is_inline) = match wire::decode(&mut rest)? {
+            Packet::Inline => (wire::decode(&mut rest)?, rest.to_vec(), true),
             Packet::Bulk { frame, data } => {
-                let (frame_length, data_length) = (frame as usize, data as usize);
                 let area =
-                    self.area.as_ref().filter(|_| frame_length.saturating_add(data_length) <= AREA_SIZE);
-                let area = area.ok_or_else(|| violation("a frame outside the lane's area"))?;
-                let (mut frame, mut data) = (Vec::new(), buffers::with_capacity(data_length));
-                area.read_append(0, frame_length, &mut frame);
-                area.read_append(frame_length, data_length, &mut data);
-                self.area_was_needed = true;
-                Ok(Some(Arrival { frame: wire::decode(&mut &frame[..])?, data, fds }))
+                    self.area.as_ref().ok_or_else(|| violation("a frame in an area that was never sent"))?;
+                let (frame, data) = area.read(frame as usize, data as usize)?;
+                (frame, data, false)
             }
             Packet::Area => {
-                let area = SharedMemory::map(fds.first().ok_or(Errno::EMFILE)?)?;
-                if area.size() != AREA_SIZE {
-                    return Err(violation("the lane's area has the wrong size"));
-                }
-                self.area = Some(area);
-                Ok(None)
+                self.area = Some(Area::map(fds.first().ok_or(Errno::EMFILE)?)?);
+                return Ok(None);
             }
-        }
+            Packet::Mailbox => {
+                self.mailbox = fds.first().map(Mailbox::map).transpose()?;
+                return Ok(None);
+            }
+        };
+        self.count_frame(is_inline);
+        Ok(Some(Arrival { frame, data, fds }))
     }
 }

@@ -155,7 +155,7 @@ impl Link {
 impl Inbox {
     fn read_socket(&mut self, socket: &PacketSocket) -> io::Result<Pass> {
         for _ in 0..PACKETS_PER_PASS {
-            match socket.receive(&mut self.packet, Receive::Now)? {
+            match socket.receive(&mut self.packet, Receive::Take)? {
                 Received::Nothing => return Ok(Pass::Drained),
                 Received::Closed => return Ok(Pass::Closed),
                 Received::Packet(fds) if self.packet == BELL && fds.is_empty() => {}

@@ -5,6 +5,7 @@
 //! Locks are taken in this order, and none is held while user code runs: the pump; the proxies, or one
 //! proxy's links; a peer's mourners or outbox; the peers; then the ledger, sources, lanes or pool.
 
+mod area;
 mod call;
 mod chain;
 mod door;
@@ -12,6 +13,7 @@ mod jobs;
 mod lane;
 mod ledger;
 mod link;
+mod mailbox;
 mod outbox;
 mod parked;
 mod peer;

@@ -5,11 +5,10 @@ use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use hostdroid_sys::Receive;
 use nix::sys::epoll::{EpollEvent, EpollFlags};
 use parking_lot::Mutex;
 
-use super::lane::Lane;
+use super::lane::{Lane, Then};
 use super::peer::Peer;
 use super::pool::FIRST_LANE_EVENT;
 use super::serve;
@@ -18,9 +17,10 @@ use super::wire::{ProcessId, violation};
 /// How many lanes one peer may have open, which is how many of its threads may be calling at once.
 const LANES_PER_PEER: usize = 256;
 
-/// After a call that followed another this closely, the thread stays on the lane for a third. That
-/// saves going through epoll, which would double the system calls on this side.
-const BURST: Duration = Duration::from_micros(500);
+/// A burst is this many calls, each within `BURST_GAP` of the one before. The thread then stays on the lane
+/// for more. Anything shorter would not repay setting up a mailbox.
+const BURST_CALLS: u32 = 16;
+const BURST_GAP: Duration = Duration::from_micros(500);
 
 #[derive(Default)]
 pub(super) struct ParkedLanes(Mutex<Table>);
@@ -28,10 +28,17 @@ pub(super) struct ParkedLanes(Mutex<Table>);
 #[derive(Default)]
 struct Table {
     admitted: u64,
-    /// By epoll event, each with the time when its last call ended.
-    parked: BTreeMap<u64, (Arc<Lane>, Option<Instant>)>,
+    /// By epoll event.
+    parked: BTreeMap<u64, Parked>,
     /// The events of each peer's lanes, parked or being served.
     by_peer: BTreeMap<ProcessId, Vec<u64>>,
+}
+
+struct Parked {
+    lane: Arc<Lane>,
+    since: Instant,
+    /// How many calls in a row have come within `BURST_GAP`.
+    streak: u32,
 }
 
 fn next_packet(event: u64) -> EpollEvent {
@@ -51,16 +58,17 @@ impl ParkedLanes {
         added.inspect_err(|error| lane.refuse(error))?;
         of_peer.push(event);
         table.admitted += 1;
-        table.parked.insert(event, (lane, None));
+        table.parked.insert(event, Parked { lane, since: Instant::now(), streak: 0 });
         Ok(())
     }
 
     /// Serves the lane that raised `event`. `done` is called before another thread can get the lane.
     pub(super) fn serve(&self, event: u64, done: impl FnOnce()) {
-        let Some((lane, last_call)) = self.0.lock().parked.remove(&event) else { return done() };
-        let served = serve_calls(&lane, last_call.is_some_and(|time| time.elapsed() < BURST));
+        let Some(Parked { lane, since, streak }) = self.0.lock().parked.remove(&event) else { return done() };
+        let streak = if since.elapsed() < BURST_GAP { streak.saturating_add(1) } else { 0 };
+        let served = serve_calls(&lane, streak >= BURST_CALLS);
         done();
-        if let Err(error) = served.and_then(|()| self.park(event, &lane)) {
+        if let Err(error) = served.and_then(|()| self.park(event, &lane, streak)) {
             if !super::means_closed(&error) {
                 tracing::warn!(target: "Binder", "closed a connection from process {}: {error}", lane.peer.id.pid);
                 lane.refuse(&error);
@@ -71,12 +79,12 @@ impl ParkedLanes {
         }
     }
 
-    fn park(&self, event: u64, lane: &Arc<Lane>) -> io::Result<()> {
+    fn park(&self, event: u64, lane: &Arc<Lane>, streak: u32) -> io::Result<()> {
         let mut table = self.0.lock();
         if lane.peer.is_dead() {
             return Err(io::ErrorKind::BrokenPipe.into());
         }
-        table.parked.insert(event, (lane.clone(), Some(Instant::now())));
+        table.parked.insert(event, Parked { lane: lane.clone(), since: Instant::now(), streak });
         drop(table);
         lane.peer.process.pool.epoll.modify(&lane.socket, &mut next_packet(event)).map_err(|error| {
             self.0.lock().parked.remove(&event);
@@ -85,22 +93,20 @@ impl ParkedLanes {
     }
 
     /// A child of the dead peer may hold its lanes open for ever.
-    pub(super) fn close_all_of(&self, dead: &Peer) {
+    pub(super) fn remove_all_of(&self, dead: &Peer) -> Vec<Arc<Lane>> {
         let table = &mut *self.0.lock();
-        for event in table.by_peer.remove(&dead.id).into_iter().flatten() {
-            table.parked.remove(&event);
-        }
+        let events = table.by_peer.remove(&dead.id).into_iter().flatten();
+        events.filter_map(|event| Some(table.parked.remove(&event)?.lane)).collect()
     }
 }
 
 fn serve_calls(lane: &Arc<Lane>, in_burst: bool) -> io::Result<()> {
-    let mut how = Receive::Now;
-    while let Some(arrival) = lane.try_receive(how)? {
-        serve::answer_on_pool(lane, arrival)?;
-        if !(in_burst && lane.peer.process.pool.has_idle_thread()) {
+    while let Some(arrival) = lane.try_receive()? {
+        let may_linger = in_burst && lane.peer.process.pool.has_idle_thread();
+        serve::answer_on_pool(lane, arrival, if may_linger { Then::Linger } else { Then::Leave })?;
+        if !lane.is_listening() {
             break;
         }
-        how = Receive::Patiently;
     }
     Ok(())
 }

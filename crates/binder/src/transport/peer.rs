@@ -143,8 +143,7 @@ impl Peer {
         if socket.peer_pid()? != self.id.pid {
             return Err(Errno::ECONNREFUSED.into());
         }
-        let mut hello = Vec::new();
-        wire::encode(&Hello { version: wire::VERSION, from: self.process.id }, &mut hello)?;
+        let hello = wire::encoded(&Hello { version: wire::VERSION, from: self.process.id })?;
         match socket.send(&hello, fds) {
             // The lane may have been turned away already. The first call on it finds out.
             Err(error) if purpose == Purpose::Lane && super::means_closed(&error) => Ok(socket),
@@ -162,7 +161,7 @@ impl Peer {
     /// A lane on which no call is under way.
     pub(super) fn take_lane(self: &Arc<Self>) -> io::Result<Arc<Lane>> {
         let idle = self.idle_lanes.lock().pop();
-        idle.map_or_else(|| Lane::new(self.clone(), self.connect(Purpose::Lane, &[])?), Ok)
+        idle.map_or_else(|| Ok(Lane::new(self.clone(), self.connect(Purpose::Lane, &[])?)), Ok)
     }
 
     pub(super) fn return_lane(&self, lane: Arc<Lane>) {
@@ -190,11 +189,11 @@ impl Peer {
         });
     }
 
-    /// Closes what leads to a dead peer, whose links have been read to their end.
-    pub(super) fn close(&self) {
+    /// Lets go of what leads to a dead peer, whose links have been read to their end. Returns the idle lanes.
+    pub(super) fn close(&self) -> Vec<Arc<Lane>> {
         *self.outbox.lock() = Outbox::default();
-        self.idle_lanes.lock().clear();
         self.update_estate(|estate| estate.buried = true);
+        std::mem::take(&mut self.idle_lanes.lock())
     }
 
     fn update_estate(&self, change: impl FnOnce(&mut Estate)) {

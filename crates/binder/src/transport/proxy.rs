@@ -24,6 +24,9 @@ pub(crate) struct Proxy {
     links: Mutex<Vec<Arc<DeathLink>>>,
 }
 
+/// What is left of the connections to a dead peer, kept until its death notices have been sent.
+pub(super) type Remains = Arc<dyn Send + Sync>;
+
 /// A peer's proxies that have death links.
 pub(super) enum Mourners {
     Waiting(BTreeMap<Reference, Weak<Proxy>>),
@@ -106,7 +109,7 @@ impl Proxy {
         match &mut *self.peer.mourners.lock() {
             Mourners::Waiting(proxies) => _ = proxies.insert(self.reference, Arc::downgrade(self)),
             Mourners::Told => {
-                self.peer.queue_obituary(self.reference, Arc::downgrade(self));
+                self.peer.queue_obituary(self.reference, Arc::downgrade(self), None);
                 pool.wake_for_jobs();
             }
         }
@@ -164,15 +167,20 @@ impl Drop for Proxy {
 }
 
 impl Peer {
-    pub(super) fn queue_obituaries(&self) {
+    pub(super) fn queue_obituaries(&self, remains: &Remains) {
         let mourners = std::mem::replace(&mut *self.mourners.lock(), Mourners::Told);
         if let Mourners::Waiting(proxies) = mourners {
-            proxies.into_iter().for_each(|(reference, proxy)| self.queue_obituary(reference, proxy));
+            proxies
+                .into_iter()
+                .for_each(|(reference, proxy)| self.queue_obituary(reference, proxy, Some(remains.clone())));
         }
     }
 
-    fn queue_obituary(&self, reference: Reference, proxy: Weak<Proxy>) {
-        let job = move || proxy.upgrade().iter().for_each(|proxy| proxy.send_obituary());
+    fn queue_obituary(&self, reference: Reference, proxy: Weak<Proxy>, remains: Option<Remains>) {
+        let job = move || {
+            proxy.upgrade().iter().for_each(|proxy| proxy.send_obituary());
+            drop(remains);
+        };
         self.process.pool.queue(Queue::Obituary(reference.owner, reference.address.node), Box::new(job));
     }
 }

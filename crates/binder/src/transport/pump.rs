@@ -10,6 +10,7 @@ use super::Process;
 use super::door::Door;
 use super::link::{self, Delivery, Link, Pass};
 use super::peer::Peer;
+use super::proxy::Remains;
 use super::sources::{Source, SourceId};
 use super::wire::Message;
 
@@ -122,16 +123,17 @@ impl Process {
     }
 
     fn bury(&'static self, peer: &Arc<Peer>) {
-        peer.queue_obituaries();
-        self.release_all_of(peer);
-        self.lanes.close_all_of(peer);
         // Taking the outbox's lock waits for a thread that is just adding a link.
         drop(peer.outbox.lock());
-        for source in self.sources.remove_peer(peer) {
+        let sources = self.sources.remove_peer(peer);
+        for source in &sources {
             if let Source::Link(_, _, link) = source {
                 link.socket.shut_down();
             }
         }
-        peer.close();
+        // Closing and unmapping these takes longer than all the rest, so the recipients go first.
+        let remains: Remains = Arc::new((sources, self.lanes.remove_all_of(peer), peer.close()));
+        peer.queue_obituaries(&remains);
+        self.release_all_of(peer);
     }
 }

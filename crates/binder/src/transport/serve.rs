@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::chain;
 use super::jobs::Queue;
-use super::lane::{Arrival, Lane};
+use super::lane::{Arrival, Lane, Then};
 use super::link::Credit;
 use super::peer::Peer;
 use super::references::{Export, Leg};
@@ -106,17 +106,17 @@ pub(super) fn queue_oneway(
 }
 
 /// Runs a call on a binder thread that has nothing else on its stack, and replies.
-pub(super) fn answer_on_pool(lane: &Arc<Lane>, arrival: Arrival) -> io::Result<()> {
+pub(super) fn answer_on_pool(lane: &Arc<Lane>, arrival: Arrival, then: Then) -> io::Result<()> {
     // Handlers have their own net. This one is for the destructors of the objects in a reply.
-    thread_state::catch(|| answer(lane, arrival, true)).unwrap_or_else(|panic| Err(io::Error::other(panic)))
+    thread_state::catch(|| answer(lane, arrival, then)).unwrap_or_else(|panic| Err(io::Error::other(panic)))
 }
 
 /// Runs a call on a thread that is waiting for a reply of its own, and replies.
 pub(super) fn answer_nested(lane: &Arc<Lane>, arrival: Arrival) -> io::Result<()> {
-    answer(lane, arrival, false)
+    answer(lane, arrival, Then::Wait)
 }
 
-fn answer(lane: &Arc<Lane>, Arrival { frame, data, fds }: Arrival, on_pool: bool) -> io::Result<()> {
+fn answer(lane: &Arc<Lane>, Arrival { frame, data, fds }: Arrival, then: Then) -> io::Result<()> {
     let (header, attachments, releases, waits) = match frame {
         Frame::Call { header, attachments, releases, waits } => (header, attachments, releases, waits),
         Frame::Refused { .. } => return Err(io::ErrorKind::BrokenPipe.into()),
@@ -126,24 +126,26 @@ fn answer(lane: &Arc<Lane>, Arrival { frame, data, fds }: Arrival, on_pool: bool
     let receiving = peer.begin_receiving().ok_or(io::ErrorKind::BrokenPipe)?;
     let call = Incoming::new(peer, header, &attachments, (data, fds));
     drop(receiving);
-    peer.await_releases(releases, on_pool);
+    // A thread that is in the middle of a call of its own may hold locks.
+    peer.await_releases(releases, then != Then::Wait);
     let result = call.and_then(|call| {
         let _allocation = Allocation::new(call.request.size())?;
         chain::serving(lane, waits, || call.run(false))
     });
-    let Err(mut error) = result.and_then(|parcel| reply(lane, &parcel)) else { return Ok(()) };
+    let Err(mut error) = result.and_then(|parcel| reply(lane, &parcel, then)) else { return Ok(()) };
     error.shorten();
     lane.send(
         &Frame::Reply { result: Err(error), releases: peer.releases_posted.load(Ordering::SeqCst) },
         &[],
         &[],
+        then,
     )
 }
 
-fn reply(lane: &Lane, parcel: &Parcel) -> Result<()> {
+fn reply(lane: &Lane, parcel: &Parcel, then: Then) -> Result<()> {
     parcel.check(BUFFER_SIZE)?;
     let (export, attachments) = Export::new(&lane.peer, Leg::Reply, parcel)?;
     let releases = lane.peer.releases_posted.load(Ordering::SeqCst);
     let frame = Frame::Reply { result: Ok(attachments), releases };
-    lane.send(&frame, &parcel.data, &parcel.fds).map(|()| export.sent()).map_err(super::failed)
+    lane.send(&frame, &parcel.data, &parcel.fds, then).map(|()| export.sent()).map_err(super::failed)
 }

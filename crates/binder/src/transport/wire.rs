@@ -19,6 +19,9 @@ pub(crate) const BUFFER_SIZE: usize = (1 << 20) - 2 * 4096;
 /// How much of a receiver's buffer one sender's oneway calls may take.
 pub(crate) const ONEWAY_BUFFER_SIZE: usize = BUFFER_SIZE / 2;
 
+/// The size of the largest packet on a lane.
+pub(crate) const PACKET_LIMIT: usize = 32 << 10;
+
 /// A process, never to be confused with another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct ProcessId {
@@ -97,6 +100,8 @@ pub(crate) enum Packet {
     Bulk { frame: u32, data: u32 },
     /// The packet carries a new area for the lane.
     Area,
+    /// The packet carries a mailbox for the lane.
+    Mailbox,
 }
 
 /// What is said on a lane.
@@ -177,6 +182,11 @@ pub(crate) fn encode(value: &impl Serialize, bytes: &mut Vec<u8>) -> io::Result<
     let result = writer.write(value);
     *bytes = writer.into_bytes();
     result.map_err(io::Error::other)
+}
+
+pub(crate) fn encoded(value: &impl Serialize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    encode(value, &mut bytes).map(|()| bytes)
 }
 
 /// Takes a value off the front of `bytes`.

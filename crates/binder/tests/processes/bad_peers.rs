@@ -5,7 +5,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use tempfile::TempDir;
 
 use crate::puppet::Act;
-use crate::raw_peer::{RawPeer, Reference};
+use crate::raw_peer::{Connection, RawPeer, Reference};
 use crate::rig::{Puppet, Wire};
 
 // `IPuppet`'s transaction codes.
@@ -57,6 +57,10 @@ fn look_up(peer: &RawPeer, dir: &TempDir, puppet: &Puppet) -> Reference {
     peer.lane(&manager).fetch(&manager.call(1, &[], 0, &name), &[])
 }
 
+fn announce_area(lane: &Connection) {
+    lane.send(&2u32.to_le_bytes(), &[hostdroid_sys::SharedMemory::create(c"test", 2 << 20).unwrap().1]);
+}
+
 fn says(packet: &[u8], text: &str) -> bool {
     String::from_utf8_lossy(packet).contains(text)
 }
@@ -90,11 +94,9 @@ fn oversized_packet_closes_its_lane() {
 #[test]
 fn frame_said_to_lie_outside_the_area_closes_its_lane() {
     let scene = Scene::new();
-    let bulk = [1, u32::MAX, u32::MAX].map(u32::to_le_bytes);
-    assert!(says(
-        &scene.peer.lane(&scene.target).exchange(bulk.as_flattened(), &[]),
-        "outside the lane's area"
-    ));
+    let (lane, bulk) = (scene.peer.lane(&scene.target), [1, u32::MAX, u32::MAX].map(u32::to_le_bytes));
+    announce_area(&lane);
+    assert!(says(&lane.exchange(bulk.as_flattened(), &[]), "outside the lane's area"));
     scene.assert_unharmed();
 }
 
@@ -237,8 +239,7 @@ fn peers_that_stall_at_any_point_hold_no_thread() {
         let peer = RawPeer::new();
         let (silent, mid_call, deaf) =
             (RawPeer::connect(&scene.target, "lane"), peer.lane(&scene.target), peer.lane(&scene.target));
-        let area = hostdroid_sys::SharedMemory::create(c"test", 2 << 20).unwrap().1;
-        mid_call.send(&2u32.to_le_bytes(), &[area]);
+        announce_area(&mid_call);
         deaf.send(&scene.target.call(MAKE_BYTES, &[], 0, &1_000_000u64.to_le_bytes()), &[]);
         let mut mid_record = peer.link(&scene.target);
         mid_record.write(&scene.target.oneway(POST, 0), &[]);

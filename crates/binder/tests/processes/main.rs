@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod bad_peers;
+mod bursts;
 mod calls;
 mod death;
 mod descriptors;

@@ -106,7 +106,7 @@ impl Connection {
         let mut packet = Vec::with_capacity(32 << 10);
         poll(&mut [PollFd::new(self.0.as_fd(), PollFlags::POLLIN)], PollTimeout::try_from(PATIENCE).unwrap())
             .unwrap();
-        match self.0.receive(&mut packet, Receive::Now).unwrap() {
+        match self.0.receive(&mut packet, Receive::Take).unwrap() {
             Received::Nothing => panic!("neither a packet nor the end of the connection came"),
             Received::Closed => None,
             _ => Some(packet),

@@ -41,9 +41,7 @@ fn frame() -> impl Strategy<Value = Frame> {
 }
 
 fn encoded(value: &impl serde::Serialize) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    wire::encode(value, &mut bytes).unwrap();
-    bytes
+    wire::encoded(value).unwrap()
 }
 
 /// If `bytes` decode at all, they begin with the one encoding of the value.
