@@ -38,7 +38,11 @@ fn main() -> Result<()> {
     println!("seed {seed}");
     if options.load {
         for _ in 0..std::thread::available_parallelism()?.get() {
-            std::thread::spawn(|| std::iter::repeat(()).for_each(std::hint::black_box));
+            std::thread::spawn(|| {
+                loop {
+                    std::hint::spin_loop()
+                }
+            });
         }
     }
     let (mut storm, start) = (Storm::brew(seed)?, Instant::now());

@@ -17,7 +17,6 @@ use crate::{ActivityManager, Caller, Effect, ProcessId, Uptime};
 #[derive(Clone, Debug)]
 pub(crate) struct Fork {
     pub seq: StartSeq,
-    pub name: String,
     pub uid: Uid,
 }
 
@@ -64,8 +63,8 @@ impl Rig {
     pub fn step<R>(&mut self, input: impl FnOnce(&mut ActivityManager) -> R) -> R {
         let (result, effects) = self.manager.step(self.now, input);
         for effect in &effects {
-            if let Effect::Fork { seq, process_name, uid, .. } = effect {
-                self.forks.push(Fork { seq: *seq, name: process_name.clone(), uid: *uid });
+            if let Effect::Fork { seq, uid, .. } = effect {
+                self.forks.push(Fork { seq: *seq, uid: *uid });
             }
         }
         self.effects.extend(effects);
