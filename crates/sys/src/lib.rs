@@ -20,7 +20,8 @@ pub mod title;
 
 pub use identity::{is_fork, mark_forks, open_with_birth, random_u64};
 pub use local_time::LocalTime;
-pub use packet_socket::{MAX_PACKET_FDS, PacketListener, PacketSocket, Receive, Received};
+pub use packet::{MAX_PACKET_FDS, Received};
+pub use packet_socket::{PacketListener, PacketSocket, Receive};
 pub use pidfd::PidFd;
 pub use readable::wait_readable;
 pub use shared_memory::SharedMemory;

@@ -1,22 +1,18 @@
-//! Unix sockets that carry whole packets and descriptors, named in the abstract namespace.
+//! Packet sockets that never block, named in the abstract namespace.
 
 use std::io;
-use std::mem::{self, MaybeUninit};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
+
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 
 use nix::errno::Errno;
 
 use nix::sys::socket::{
-    self, AddressFamily, Backlog, ControlMessage, MsgFlags, Shutdown, SockFlag, SockType, UnixAddr, sockopt,
+    self, AddressFamily, Backlog, MsgFlags, Shutdown, SockFlag, SockType, UnixAddr, sockopt,
 };
 
-/// The most descriptors that Linux passes in one packet.
-pub const MAX_PACKET_FDS: usize = 253;
+use crate::packet::{self, Received};
 
 const FLAGS: SockFlag = SockFlag::SOCK_CLOEXEC.union(SockFlag::SOCK_NONBLOCK);
-
-/// Room for one control message with all the descriptors, aligned for its header.
-type ControlBuffer = [u64; (size_of::<libc::cmsghdr>() + MAX_PACKET_FDS * size_of::<RawFd>()).div_ceil(8)];
 
 fn unconnected() -> io::Result<OwnedFd> {
     Ok(socket::socket(AddressFamily::Unix, SockType::SeqPacket, FLAGS, None)?)
@@ -61,19 +57,6 @@ pub enum Receive {
     Peek,
 }
 
-/// What [`PacketSocket::receive`] found.
-#[derive(Debug)]
-pub enum Received {
-    /// A packet, now in the buffer, and the descriptors that came with it.
-    Packet(Vec<OwnedFd>),
-    /// A packet, now in the buffer, whose descriptors this process had no room for.
-    PacketWithoutFds,
-    /// No packet yet.
-    Nothing,
-    /// The other end is closed, and every packet has been read.
-    Closed,
-}
-
 /// One end of a connection. A packet arrives whole or not at all, and no method blocks.
 #[derive(Debug)]
 pub struct PacketSocket(OwnedFd);
@@ -106,60 +89,13 @@ impl PacketSocket {
 
     /// Sends one packet, which must not be empty, with duplicates of `fds`.
     pub fn send(&self, packet: &[u8], fds: &[OwnedFd]) -> io::Result<()> {
-        let flags = MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_NOSIGNAL;
-        if fds.is_empty() {
-            socket::send(self.0.as_raw_fd(), packet, flags)?;
-        } else {
-            let fds: Vec<RawFd> = fds.iter().map(AsRawFd::as_raw_fd).collect();
-            let rights = [ControlMessage::ScmRights(&fds)];
-            socket::sendmsg::<()>(self.0.as_raw_fd(), &[io::IoSlice::new(packet)], &rights, flags, None)?;
-        }
-        Ok(())
+        packet::send(self, packet, fds, MsgFlags::MSG_DONTWAIT)
     }
 
     /// Replaces the contents of `packet` with the next packet. One beyond its capacity is `InvalidData`.
     pub fn receive(&self, packet: &mut Vec<u8>, how: Receive) -> io::Result<Received> {
-        let flags = match how {
-            Receive::Take => libc::MSG_DONTWAIT,
-            Receive::Peek => libc::MSG_DONTWAIT | libc::MSG_PEEK,
-        };
-        loop {
-            return match self.receive_once(packet, flags | libc::MSG_CMSG_CLOEXEC) {
-                // A peer that closes with packets unread causes one reset, ahead of the packets it sent.
-                Err(Errno::ECONNRESET) => continue,
-                Err(Errno::EAGAIN | Errno::EINTR) => Ok(Received::Nothing),
-                Err(Errno::EMSGSIZE) => Err(io::Error::new(io::ErrorKind::InvalidData, "oversized packet")),
-                result => Ok(result?),
-            };
-        }
-    }
-
-    // Not through nix, which leaks the descriptors of a truncated control message, and allocates.
-    fn receive_once(&self, packet: &mut Vec<u8>, flags: i32) -> nix::Result<Received> {
-        packet.clear();
-        let mut control = MaybeUninit::<ControlBuffer>::uninit();
-        let mut data = libc::iovec { iov_base: packet.as_mut_ptr().cast(), iov_len: packet.capacity() };
-        // SAFETY: the header consists of integers and pointers, for which zero is valid.
-        let mut header: libc::msghdr = unsafe { mem::zeroed() };
-        header.msg_iov = &raw mut data;
-        header.msg_iovlen = 1;
-        header.msg_control = control.as_mut_ptr().cast();
-        header.msg_controllen = size_of::<ControlBuffer>() as _;
-        // SAFETY: the header points to buffers of the sizes that it states, which outlive the call.
-        let length = Errno::result(unsafe { libc::recvmsg(self.0.as_raw_fd(), &raw mut header, flags) })?;
-        // SAFETY: the kernel has written this many bytes, at most the capacity without `MSG_TRUNC`.
-        unsafe { packet.set_len(length.cast_unsigned()) };
-        // SAFETY: `recvmsg` has just filled the header, and `control` is still there.
-        let fds = unsafe { take_fds(&header) };
-        if header.msg_flags & libc::MSG_TRUNC != 0 {
-            Err(Errno::EMSGSIZE)
-        } else if length == 0 {
-            Ok(Received::Closed)
-        } else if header.msg_flags & libc::MSG_CTRUNC != 0 {
-            Ok(Received::PacketWithoutFds)
-        } else {
-            Ok(Received::Packet(fds))
-        }
+        let peek = if how == Receive::Peek { MsgFlags::MSG_PEEK } else { MsgFlags::empty() };
+        packet::recv(self, packet, MsgFlags::MSG_DONTWAIT | peek)
     }
 
     /// Ends the connection for both sides, whoever else holds a copy of this descriptor.
@@ -167,30 +103,6 @@ impl PacketSocket {
         // It fails only if there is no connection to end.
         let _ = socket::shutdown(self.0.as_raw_fd(), Shutdown::Both);
     }
-}
-
-/// Takes ownership of the descriptors in a received message.
-///
-/// # Safety
-///
-/// `recvmsg` has filled `header`, its control buffer is alive, and this is the first call on it.
-unsafe fn take_fds(header: &libc::msghdr) -> Vec<OwnedFd> {
-    let mut fds = Vec::new();
-    // SAFETY: the kernel wrote well-formed control messages, which these macros walk within their
-    // bounds. It made each descriptor in them for this process, so nothing else owns one.
-    unsafe {
-        let mut next = libc::CMSG_FIRSTHDR(header);
-        while let Some(message) = next.as_ref() {
-            if (message.cmsg_level, message.cmsg_type) == (libc::SOL_SOCKET, libc::SCM_RIGHTS) {
-                let first = libc::CMSG_DATA(next).cast::<RawFd>();
-                #[allow(clippy::unnecessary_cast, reason = "the field is narrower with musl")]
-                let count = (message.cmsg_len as usize - libc::CMSG_LEN(0) as usize) / size_of::<RawFd>();
-                fds.extend((0..count).map(|index| OwnedFd::from_raw_fd(first.add(index).read_unaligned())));
-            }
-            next = libc::CMSG_NXTHDR(header, next);
-        }
-    }
-    fds
 }
 
 impl AsFd for PacketSocket {
@@ -214,6 +126,7 @@ impl From<PacketSocket> for OwnedFd {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::packet::MAX_PACKET_FDS;
 
     #[test]
     fn packet_sent_before_an_abrupt_close_still_arrives() {

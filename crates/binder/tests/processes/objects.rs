@@ -171,3 +171,21 @@ fn weak_proxy_is_promoted_only_while_this_process_holds_the_object() {
     let object = holder.take().unwrap();
     assert_eq!(weak.upgrade().ok(), object);
 }
+
+#[test]
+fn sender_killed_at_any_moment_of_passing_an_object_on_neither_loses_nor_leaks_it() {
+    let rig = Rig::new();
+    let [owner, receiver] = rig.puppets();
+    for round in 0..40 {
+        let mut sender = rig.puppet();
+        let freed = object_held_by(&sender, &owner);
+        sender.post(Act::PassOn(receiver.object.clone())).unwrap();
+        // Each round the sender gets a little further.
+        (0..round).for_each(|_| owner.as_binder().ping_binder().unwrap());
+        sender.kill();
+        receiver.notes().unwrap();
+        owner.notes().unwrap();
+        receiver.take().unwrap().into_iter().for_each(|arrived| arrived.as_binder().ping_binder().unwrap());
+        freed.hear();
+    }
+}

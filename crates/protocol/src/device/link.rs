@@ -3,7 +3,7 @@ use std::io;
 use std::marker::PhantomData;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
-use hostdroid_sys::packet;
+use hostdroid_sys::packet::{self, Received};
 use nix::sys::socket::MsgFlags;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -46,10 +46,14 @@ impl<Out, In> Link<Out, In> {
 
     /// Receives what [`send_opening`](Self::send_opening) sent.
     pub fn recv_opening<T: DeserializeOwned>(&self) -> io::Result<(T, Vec<OwnedFd>)> {
-        let mut buffer = vec![0; MAX_MESSAGE];
-        match packet::recv(self, &mut buffer)? {
-            (0, _) => Err(io::Error::new(io::ErrorKind::UnexpectedEof, "the other process has gone")),
-            (len, fds) => Ok((serde_json::from_slice(&buffer[..len]).map_err(io::Error::other)?, fds)),
+        let mut buffer = Vec::with_capacity(MAX_MESSAGE);
+        match packet::recv(self, &mut buffer, MsgFlags::empty())? {
+            Received::Packet(fds) => Ok((serde_json::from_slice(&buffer).map_err(io::Error::other)?, fds)),
+            Received::PacketWithoutFds => Err(nix::errno::Errno::EMFILE.into()),
+            Received::Nothing => Err(io::ErrorKind::WouldBlock.into()),
+            Received::Closed => {
+                Err(io::Error::new(io::ErrorKind::UnexpectedEof, "the other process has gone"))
+            }
         }
     }
 }
@@ -62,7 +66,7 @@ impl<Out: Serialize, In: DeserializeOwned> Link<Out, In> {
 
     /// Sends `message`, or fails with `WouldBlock`.
     pub fn try_send(&self, message: &Out) -> io::Result<()> {
-        packet::send(self, &encode(message)?, &[], MsgFlags::MSG_DONTWAIT)
+        packet::send(self, &encode(message)?, &[] as &[OwnedFd], MsgFlags::MSG_DONTWAIT)
     }
 
     /// Waits for the next message. Fails with `UnexpectedEof` once the peer has closed its end.
