@@ -23,7 +23,7 @@ use crate::{Result, SpIBinder};
 
 /// How long a frame waits for the destructors of the objects released before it. They are user code,
 /// and may want a lock that the waiting thread holds.
-const DESTRUCTOR_PATIENCE: Duration = Duration::from_millis(250);
+const DESTRUCTOR_PATIENCE: Duration = Duration::from_secs(1);
 
 /// Where a parcel travels. In a request the sender's own hold outlasts the journey home: a two-way
 /// caller waits, and after a oneway call the release comes down the same ring.

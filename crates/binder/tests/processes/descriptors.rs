@@ -56,12 +56,15 @@ fn dead_peers_leave_no_descriptor_behind() {
         server.notes().unwrap();
         server.open_descriptors()
     };
-    assert_eq!([visit(), visit(), visit()], [visit(); 3]);
+    let (first, last) = (visit(), [(); 12].map(|()| visit())[11]);
+    // A thread may still be closing the last client's lane. A leak would add one for each client.
+    assert!(last < first + 6, "{first} descriptors became {last}");
 }
 
 #[test]
 fn descriptors_that_the_receiver_has_no_room_for_fail_that_call_only() {
     let puppet = Rig::new().puppet();
+    puppet.notes().unwrap();
     puppet.perform(Act::LimitDescriptors(Some(3))).unwrap();
     let error = puppet.echo_fds(nulls(10)).unwrap_err();
     assert_eq!(error.to_string(), "FAILED_TRANSACTION: the receiver has too many open files");
@@ -71,7 +74,10 @@ fn descriptors_that_the_receiver_has_no_room_for_fail_that_call_only() {
 #[test]
 fn call_that_needs_a_connection_fails_with_its_cause_when_the_caller_has_no_descriptor() {
     let [caller, server] = Rig::new().puppets();
-    caller.perform(Act::All(vec![Act::Hold(server.object.clone()), Act::LimitDescriptors(Some(0))])).unwrap();
+    caller.hold(&server).unwrap();
+    server.notes().unwrap();
+    caller.notes().unwrap();
+    caller.perform(Act::LimitDescriptors(Some(0))).unwrap();
     assert!(
         caller.perform(Act::PingHeld).is_err_and(|e| e.transaction_error() == StatusCode::FAILED_TRANSACTION)
     );

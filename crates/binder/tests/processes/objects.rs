@@ -66,9 +66,11 @@ fn local_object_is_freed_when_the_holder_lets_go() {
 #[test]
 fn object_that_the_callee_did_not_keep_is_freed_when_the_call_returns() {
     let puppet = Rig::new().puppet();
-    let weak =
-        [SpIBinder::new_token()].map(|token| puppet.is_remote(&token).map(|_| token.downgrade()).unwrap());
-    assert_eq!(weak[0].promote(), None);
+    let token = SpIBinder::new_token();
+    let weak = token.downgrade();
+    puppet.is_remote(&token).unwrap();
+    drop(token);
+    assert_eq!(weak.promote(), None);
 }
 
 #[test]
