@@ -1,21 +1,18 @@
 //! Booting and shutting down, and what survives the death of each of the system's processes.
 
 use std::ffi::OsStr;
-use std::fs::{self, Permissions};
+use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::path::Path;
+use std::process::Stdio;
 
 use hostdroid_sys::procfs;
 use hostdroid_test::{Device, Signal};
 use nix::sys::signal::{SIGKILL, SIGSTOP};
 
 use crate::fixtures::{HOME, app, assert_gone};
-use crate::host::{Host, NOTES, failed, is_running, program, send, succeeded};
-
-const NOBODY: u32 = 65534;
+use crate::host::{Host, NOTES, failed, is_running, send, succeeded};
 
 fn running_notes() -> Host {
     let host = Host::new();
@@ -23,14 +20,6 @@ fn running_notes() -> Host {
     host.run("pm install notes.xml");
     host.run("am start -W -n org.example.notes/.Main");
     host
-}
-
-/// Copies some of the three programs into the host's folder, and returns the copy of `hostdroid`.
-fn copy_programs(host: &Host, names: &[&str]) -> PathBuf {
-    // By another process: a copy that this one had open for writing could not be run while a test forks.
-    let originals = names.iter().map(|name| program().with_file_name(name));
-    succeeded(Command::new("cp").args(originals).arg(host.path("")).output().unwrap());
-    host.path("hostdroid")
 }
 
 #[test]
@@ -153,7 +142,7 @@ fn file_in_place_of_the_directory_is_refused() {
 #[test]
 fn missing_program_fails_the_boot_with_its_path() {
     let host = Host::new();
-    let copy = copy_programs(&host, &["hostdroid", "zygote"]);
+    let copy = host.copy_programs(&["hostdroid", "zygote"]);
     let message = failed(host.prepare(copy).arg("boot").output().unwrap());
     assert!(message.contains(&format!("can't run {}", host.path("system_server").display())), "{message}");
 }
@@ -161,7 +150,7 @@ fn missing_program_fails_the_boot_with_its_path() {
 #[test]
 fn system_server_that_keeps_dying_fails_the_boot_with_its_last_words() {
     let host = Host::new();
-    let copy = copy_programs(&host, &["hostdroid", "zygote"]);
+    let copy = host.copy_programs(&["hostdroid", "zygote"]);
     succeeded(host.script(
         r"printf '#!/bin/sh\necho out of luck >&2; exit 3\n' >system_server; chmod +x system_server",
     ));
@@ -172,17 +161,11 @@ fn system_server_that_keeps_dying_fails_the_boot_with_its_last_words() {
 #[test]
 fn twenty_devices_run_side_by_side_without_root() {
     let host = Host::new();
-    let copy = copy_programs(&host, &["hostdroid", "zygote", "system_server"]);
-    fs::set_permissions(host.path(""), Permissions::from_mode(0o777)).unwrap();
     let script = r#"
         each() { for n in $(seq 20); do "$0" --device "d$n" "$@" & done; wait; }
         each boot; each pm install notes.xml; each am start -W -n org.example.notes/.Main
         each pidof org.example.notes | sort -u | wc -l; each shutdown"#;
-    let mut shell = host.prepare("sh");
-    if nix::unistd::geteuid().is_root() {
-        shell.uid(NOBODY).gid(NOBODY);
-    }
-    let output = succeeded(shell.args(["-c", script]).arg(copy).output().unwrap());
+    let output = succeeded(host.script_without_root(script));
     assert_eq!(output.lines().last(), Some("20"), "{output}");
 }
 

@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::io::{BufRead, BufReader};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::LazyLock;
@@ -52,6 +53,26 @@ impl Host {
     /// Runs a script in which `$0` is `hostdroid`.
     pub fn script(&self, script: &str) -> Output {
         self.prepare("sh").args(["-c", script]).arg(program()).output().unwrap()
+    }
+
+    /// Like `script`, as a user who is not root. The script must shut its devices down itself.
+    pub fn script_without_root(&self, script: &str) -> Output {
+        const NOBODY: u32 = 65534;
+        let copy = self.copy_programs(&["hostdroid", "zygote", "system_server"]);
+        let mut shell = self.prepare("sh");
+        if nix::unistd::geteuid().is_root() {
+            std::os::unix::fs::chown(self.folder.path(), Some(NOBODY), None).unwrap();
+            shell.uid(NOBODY).gid(NOBODY);
+        }
+        shell.args(["-c", script]).arg(copy).output().unwrap()
+    }
+
+    /// Copies some of the three programs into the folder, and returns the copy of `hostdroid`.
+    pub fn copy_programs(&self, names: &[&str]) -> PathBuf {
+        // By another process: a copy that this one had open for writing could not be run while a test forks.
+        let originals = names.iter().map(|name| program().with_file_name(name));
+        succeeded(Command::new("cp").args(originals).arg(self.folder.path()).output().unwrap());
+        self.path("hostdroid")
     }
 
     pub fn prepare(&self, program: impl AsRef<OsStr>) -> Command {
