@@ -12,13 +12,15 @@ use crate::report::Report;
 use crate::system::apps;
 
 const POINTS: usize = 50;
-/// A launch, a binding with a call, and a return to home.
+/// A launch, a binding with a call, a return to home, and a second launch.
 const SCENARIO: &str = "
     hostdroid am start -W -n bench.notes/.Main
     hostdroid act top bind -n bench.player/.Playback
     hostdroid idle
     hostdroid act top call bench.player/.Playback
     hostdroid input keyevent HOME
+    hostdroid idle
+    hostdroid am start -W -n bench.notes/.Main
     hostdroid idle";
 
 pub fn run(report: &mut Report) -> Result<()> {

@@ -22,7 +22,7 @@ pub fn run(report: &mut Report) -> Result<()> {
         device.step(["am", "start", "-n", activity]);
         let (app, all) = (device.pid(package), procfs::tree(device.pid("init")));
         let memory = |pid, name| field(&format!("/proc/{pid}/smaps_rollup"), name).map(|kib| kib / 1024.0);
-        report.figure(format!("app_dirty_mib_{kind}"), memory(app, "Private_Dirty:")?, 1.0);
+        report.figure(format!("app_dirty_mib_{kind}"), private_dirty_kib(app)? / 1024.0, 1.0);
         report.figure(
             format!("device_pss_mib_{kind}"),
             all.iter().map(|pid| memory(*pid, "Pss:")).sum::<Result<_>>()?,
@@ -35,6 +35,22 @@ pub fn run(report: &mut Report) -> Result<()> {
         report.figure(format!("idle_wake_ups_{kind}"), context_switches(&all)? - before, 0.0);
     }
     Ok(())
+}
+
+/// Of a library it counts only the pages that the process has written. The kernel also calls the others dirty
+/// for as long as the newly installed file is not on a disk.
+fn private_dirty_kib(pid: i32) -> Result<f64> {
+    let (mut total, mut counted) = (0.0, "");
+    for line in fs::read_to_string(format!("/proc/{pid}/smaps"))?.lines() {
+        match line.split_whitespace().collect::<Vec<_>>()[..] {
+            [name, kib, "kB"] if name == counted => total += kib.parse::<f64>()?,
+            [range, ..] if range.contains('-') => {
+                counted = if line.ends_with(".so") { "Anonymous:" } else { "Private_Dirty:" }
+            }
+            _ => {}
+        }
+    }
+    Ok(total)
 }
 
 fn context_switches(pids: &[i32]) -> Result<f64> {

@@ -136,3 +136,17 @@ pub fn reserve_descriptors(count: i32) {
         let _ = nix::unistd::close(fd);
     }
 }
+
+/// Maps the program's code and constants into this process now.
+///
+/// A child of `fork` starts with none of them mapped, and would take a fault for every few pages that it runs.
+pub fn map_in_code() {
+    unsafe extern "C" {
+        static __executable_start: u8;
+        static etext: u8;
+    }
+    let (start, end) = (&raw const __executable_start, &raw const etext);
+    // SAFETY: the linker puts these around the program's first segments, and this advice changes no contents.
+    // A kernel before 5.14 refuses it, which costs only time.
+    unsafe { libc::madvise(start.cast_mut().cast(), end.addr() - start.addr(), libc::MADV_POPULATE_READ) };
+}

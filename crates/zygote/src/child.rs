@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::os::fd::OwnedFd;
 use std::path::Path;
 
+use hostdroid_binder::ProcessState;
 use hostdroid_journal::{Buffer, Journal, Priority, Writer};
 use hostdroid_protocol::device::{AppParameters, AppStart, ENTRY_SYMBOL, PRE_INITIALIZED};
 use hostdroid_sys::library::Library;
@@ -23,6 +24,21 @@ pub(crate) struct Specialization {
     pub library: Option<OsString>,
 }
 
+impl Specialization {
+    pub fn runtime(&self) -> Runtime {
+        if self.library.is_some() { Runtime::Library } else { Runtime::BuiltIn }
+    }
+}
+
+/// Whose copy of the app runtime a child will run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Runtime {
+    /// The zygote's, which can be made ready before the app is known.
+    BuiltIn,
+    /// That of the app's library.
+    Library,
+}
+
 /// All that a child keeps of the zygote.
 pub(crate) struct Inheritance {
     pub zygote_pid: i32,
@@ -35,13 +51,18 @@ impl Inheritance {
         Ok(Self { journal: self.journal.try_clone()?, ..*self })
     }
 
-    /// Waits to be told which app to be, and becomes it.
-    pub fn live(self, orders: IpcReceiver<Specialization>) -> ! {
+    /// Waits to be told which app to be, and becomes it. Meanwhile it gets ready for the runtime that is `expected`.
+    pub fn live(self, expected: Option<Runtime>, orders: IpcReceiver<Specialization>) -> ! {
         process::signal_on_parent_death(self.zygote_pid, Signal::SIGKILL);
         // A group of its own lets whatever the app spawns be ended with it.
         let _ = setpgid(Pid::from_raw(0), Pid::from_raw(0));
         signals::unblock_all();
         title::set(SPARE_NAME);
+        if expected == Some(Runtime::BuiltIn) {
+            process::map_in_code();
+            // This talks to nobody, so it needs no uid yet.
+            ProcessState::start_thread_pool();
+        }
         let Ok(Specialization { app, library }) = orders.recv() else { process::exit_now(0) };
         drop(orders);
         title::set(PRE_INITIALIZED);

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::time::Instant;
 
 use hostdroid_binder::system::{SYSTEM_UID, UidTable};
 use hostdroid_journal::{Buffer, Journal, Priority, What, Writer};
@@ -15,11 +16,11 @@ use hostdroid_protocol::device::{
 };
 use hostdroid_sys::{process, procfs, title};
 use nix::errno::Errno;
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
-use crate::child::{Inheritance, Specialization};
+use crate::child::{Inheritance, Runtime, Specialization};
 use crate::pool::{Pool, Spare};
 use crate::reports::ServerLink;
 
@@ -84,14 +85,13 @@ impl Zygote {
             child_exits,
             server_pid,
             server: ServerLink::new(server),
-            pool: Pool::default(),
+            pool: Pool::new(),
             apps: HashSet::new(),
         })
     }
 
     /// Returns when init or system_server has gone.
     fn serve(&mut self) -> io::Result<()> {
-        self.pool.refill();
         while self.turn()?.is_continue() {}
         Ok(())
     }
@@ -100,8 +100,9 @@ impl Zygote {
         let readable = |fd| PollFd::new(fd, PollFlags::POLLIN);
         let mut fds =
             [readable(self.init.as_fd()), readable(self.child_exits.as_fd()), self.server.poll_fd()];
-        let timeout = if self.pool.wants_spare() { PollTimeout::ZERO } else { PollTimeout::NONE };
-        match poll(&mut fds, timeout) {
+        let refill = self.pool.next_due();
+        let timeout = refill.map(|(_, at)| at.saturating_duration_since(Instant::now()).into());
+        match ppoll(&mut fds, timeout, None) {
             Err(Errno::EINTR) => return Ok(ControlFlow::Continue(())),
             polled => polled?,
         };
@@ -123,9 +124,9 @@ impl Zygote {
             return Ok(ControlFlow::Break(()));
         } else if server.contains(PollFlags::POLLIN) {
             self.handle(self.server.recv()?);
-        } else if self.pool.wants_spare() {
-            let spare = self.fork_spare().ok();
-            self.pool.supply(spare);
+        } else if let Some((runtime, _)) = refill.filter(|(_, at)| *at <= Instant::now()) {
+            let spare = self.fork_child(Some(runtime)).ok();
+            self.pool.supply(runtime, spare);
         }
         Ok(ControlFlow::Continue(()))
     }
@@ -140,7 +141,6 @@ impl Zygote {
                         Err(error) => ZygoteReport::ForkFailed { seq, cause: error.to_string() },
                     };
                 self.server.report(report);
-                self.pool.refill();
             }
             ZygoteRequest::Kill { pid } if self.apps.contains(&pid) => process::kill_with_group(pid),
             ZygoteRequest::Kill { .. } => {}
@@ -149,15 +149,14 @@ impl Zygote {
 
     fn start_app(&mut self, uid: u32, specialization: Specialization) -> io::Result<i32> {
         self.journal.trace(Writer::current(), What::Mark, "", "fork");
-        while let Some(spare) = self.pool.take() {
-            // A spare that someone has killed must not cost the launch.
-            if !procfs::is_doomed(spare.pid)
-                && let Ok(pid) = self.specialize(spare, uid, specialization.clone())
-            {
-                return Ok(pid);
-            }
+        // A spare that someone has killed must not cost the launch.
+        if let Some(spare) =
+            self.pool.take(specialization.runtime()).filter(|spare| !procfs::is_doomed(spare.pid))
+            && let Ok(pid) = self.specialize(spare, uid, specialization.clone())
+        {
+            return Ok(pid);
         }
-        let spare = self.fork_spare()?;
+        let spare = self.fork_child(None)?;
         self.specialize(spare, uid, specialization)
     }
 
@@ -174,10 +173,10 @@ impl Zygote {
         Ok(pid)
     }
 
-    fn fork_spare(&mut self) -> io::Result<Spare> {
+    fn fork_child(&mut self, expected: Option<Runtime>) -> io::Result<Spare> {
         let inheritance = self.inheritance.try_clone()?;
         let (mut orders, childs_orders) = ipc_channel::ipc::channel()?;
-        let pid = process::fork(&mut [self, &mut orders], || inheritance.live(childs_orders))?;
+        let pid = process::fork(&mut [self, &mut orders], || inheritance.live(expected, childs_orders))?;
         Ok(Spare { pid, orders })
     }
 

@@ -12,7 +12,12 @@ const START: &str = "am start -W -n org.example.notes/.Main";
 /// Runs `action` while `pid` can open nothing.
 fn without_descriptors<T>(pid: i32, action: impl FnOnce() -> T) -> T {
     let set_soft_limit = |limit: &str| {
-        succeeded(Command::new("prlimit").args([format!("--pid={pid}"), format!("--nofile={limit}:")]).output().unwrap());
+        succeeded(
+            Command::new("prlimit")
+                .args([format!("--pid={pid}"), format!("--nofile={limit}:")])
+                .output()
+                .unwrap(),
+        );
     };
     // Below this `poll` fails too, which no real shortage makes it do.
     set_soft_limit("4");
@@ -25,11 +30,17 @@ fn assert_one_launch_fails_without_descriptors_in(process: &str) {
     let device = Device::builder().manual_clock().install(app(NOTES)).boot();
     device.idle();
     let (pid, system_server) = (device.pid(process), device.pid("system_server"));
-    device.run("pidof usap64").split_whitespace().for_each(|spare| send(spare.parse().unwrap(), nix::sys::signal::SIGKILL));
-    let refused = without_descriptors(pid, || device.try_run(START));
+    let refused = without_descriptors(pid, || {
+        let spares = device.try_run("pidof usap64").stdout;
+        spares.split_whitespace().for_each(|spare| send(spare.parse().unwrap(), nix::sys::signal::SIGKILL));
+        device.try_run(START)
+    });
     assert!(!refused.success() && refused.stderr.contains("Too many open files"), "{refused}");
     device.idle();
-    assert_eq!((device.pid("system_server"), device.resumed_activity().as_deref()), (system_server, Some(HOME)));
+    assert_eq!(
+        (device.pid("system_server"), device.resumed_activity().as_deref()),
+        (system_server, Some(HOME))
+    );
     assert!(device.run(START).contains("Status: ok"));
 }
 
@@ -63,9 +74,11 @@ fn zygote_that_may_not_fork_fails_one_launch() {
 #[test]
 fn more_apps_run_than_the_booting_shells_limit_on_descriptors_would_allow() {
     let host = Host::new();
-    let services: String = (0..40).map(|n| format!(r#"<service android:name=".S{n}" android:process=":p{n}" />"#)).collect();
+    let services: String =
+        (0..40).map(|n| format!(r#"<service android:name=".S{n}" android:process=":p{n}" />"#)).collect();
     let namespace = r#"xmlns:android="http://schemas.android.com/apk/res/android""#;
-    let manifest = format!(r#"<manifest {namespace} package="a.b"><application>{services}</application></manifest>"#);
+    let manifest =
+        format!(r#"<manifest {namespace} package="a.b"><application>{services}</application></manifest>"#);
     std::fs::write(host.path("crowd.xml"), manifest).unwrap();
     let script = r#"set -e; ulimit -S -n 32; "$0" boot --clock manual; "$0" pm install crowd.xml
         for n in $(seq 0 39); do "$0" am startservice -n "a.b/.S$n"; done; "$0" idle --timeout 60s"#;

@@ -28,7 +28,11 @@ impl Row<'_> {
 }
 
 /// One row for each running process, in the order of their ids.
-struct Table<'a>(Vec<Row<'a>>);
+struct Table<'a> {
+    rows: Vec<Row<'a>>,
+    /// Apart from the rows, since every step searches them a few times for each process.
+    ids: Vec<ProcessId>,
+}
 
 impl<'a> Table<'a> {
     fn new(processes: &'a ProcessList) -> Self {
@@ -36,21 +40,23 @@ impl<'a> Table<'a> {
             let importance = if record.is_persistent() { FIXED } else { Importance::EMPTY };
             Row { record, importance, is_home: false }
         };
-        Self(processes.iter().filter(|record| record.is_running()).map(row).collect())
+        let mut rows = Vec::with_capacity(processes.len());
+        rows.extend(processes.iter().filter(|record| record.is_running()).map(row));
+        Self { ids: rows.iter().map(|row| row.record.id).collect(), rows }
     }
 
     fn index(&self, id: ProcessId) -> Option<usize> {
-        self.0.binary_search_by_key(&id, |row| row.record.id).ok()
+        self.ids.binary_search(&id).ok()
     }
 
     fn apply_own(&mut self, claims: &Claims, expiry: &mut Expiry) {
         for (id, _) in claims.own.iter().filter(|(_, claim)| *claim == Claim::Home) {
             if let Some(index) = self.index(*id) {
-                self.0[index].is_home = true;
+                self.rows[index].is_home = true;
             }
         }
         for (id, claim) in &claims.own {
-            if let Some(row) = self.index(*id).map(|index| &mut self.0[index]) {
+            if let Some(row) = self.index(*id).map(|index| &mut self.rows[index]) {
                 row.importance.raise(claim.worth(row.record, row.heavy_ui(), expiry));
             }
         }
@@ -70,15 +76,22 @@ impl<'a> Table<'a> {
         while changed {
             changed = false;
             for &(client, host, dependency) in &links {
-                let client = client.map_or(FIXED, |index| self.0[index].importance);
-                let host = &mut self.0[host];
+                let client = client.map_or(FIXED, |index| self.rows[index].importance);
+                let host = &mut self.rows[host];
                 changed |= host.importance.raise(dependency.offer(client, host.heavy_ui()));
             }
         }
     }
 
-    fn into_most_recent_first(self, lru: &[ProcessId]) -> Vec<(ProcessId, Importance)> {
-        lru.iter().rev().filter_map(|&id| Some((id, self.0[self.index(id)?].importance))).collect()
+    /// Each process with its new importance; and, in the same order, the one that it has had so far.
+    fn into_most_recent_first(
+        self,
+        lru: &[ProcessId],
+    ) -> (Vec<(ProcessId, Importance)>, Vec<&'a Importance>) {
+        let mut lists = (Vec::with_capacity(lru.len()), Vec::with_capacity(lru.len()));
+        let rows = lru.iter().rev().filter_map(|&id| Some(&self.rows[self.index(id)?]));
+        lists.extend(rows.map(|row| ((row.record.id, row.importance), &row.record.importance)));
+        lists
     }
 }
 
@@ -131,7 +144,7 @@ impl ActivityManager {
         let mut table = Table::new(&self.processes);
         table.apply_own(claims, &mut expiry);
         table.propagate(claims);
-        let mut ranked = table.into_most_recent_first(self.processes.lru());
+        let (mut ranked, before) = table.into_most_recent_first(self.processes.lru());
         demote_old_services(&mut ranked);
         spread_cached(&mut ranked, Adj::CACHED_MIN.0, |importance| {
             holds_activity(importance) || importance.state == ProcessState::CachedRecent
@@ -141,16 +154,20 @@ impl ActivityManager {
             Some(deadline) => self.timers.set(Timer::ClaimExpiry, deadline),
             None => self.timers.cancel(Timer::ClaimExpiry),
         }
-        for &(id, importance) in &ranked {
+        let changed: Vec<_> = ranked
+            .iter()
+            .zip(before)
+            .filter(|((_, now), before)| now != *before)
+            .map(|(now, _)| *now)
+            .collect();
+        for (id, importance) in changed {
             self.set_importance(id, importance);
         }
         self.enforce_cached_limits(&ranked);
     }
 
     fn set_importance(&mut self, id: ProcessId, importance: Importance) {
-        let Some(record) = self.processes.get_mut(id).filter(|record| record.importance != importance) else {
-            return;
-        };
+        let Some(record) = self.processes.get_mut(id) else { return };
         let before = std::mem::replace(&mut record.importance, importance);
         if before.state == ProcessState::Top {
             record.left_top = Some(self.now);

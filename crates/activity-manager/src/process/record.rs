@@ -119,11 +119,13 @@ impl ProcessRecord {
         }
     }
 
+    #[inline]
     pub fn is_running(&self) -> bool {
         matches!(self.phase, Phase::Running(..))
     }
 
     /// Only the main process of a persistent app is persistent.
+    #[inline]
     pub fn is_persistent(&self) -> bool {
         self.application.persistent
             && self.key.uid == self.application.uid

@@ -1,6 +1,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use nix::sys::statvfs::{FsFlags, statvfs};
 use tempfile::TempDir;
 
 use super::boot::Init;
@@ -19,7 +20,9 @@ pub struct Throwaway {
 impl Throwaway {
     /// Boots one with `program`, which is `hostdroid`.
     pub fn boot(program: &Path, options: &BootOptions) -> Result<Self, Error> {
-        let dir = tempfile::Builder::new().prefix("hostdroid-").tempdir();
+        let make_in = |parent: &Path| tempfile::Builder::new().prefix("hostdroid-").tempdir_in(parent);
+        let in_memory = roomy_memory_folder().and_then(|folder| make_in(folder).ok());
+        let dir = in_memory.map_or_else(|| make_in(&std::env::temp_dir()), Ok);
         let dir = dir.map_err(Error::io("can't make a temporary directory"))?;
         let mut device = Self { program: program.to_owned(), options: options.clone(), init: None, dir };
         device.reboot()?;
@@ -55,4 +58,15 @@ impl Drop for Throwaway {
     fn drop(&mut self) {
         self.stop();
     }
+}
+
+/// `/dev/shm`, unless the user has chosen a place, or it is small or can't hold libraries, as in a container.
+///
+/// On a disk, removing a device's folders can take longer than all the rest of its life.
+fn roomy_memory_folder() -> Option<&'static Path> {
+    const ROOM: u128 = 1 << 30;
+    let folder = Path::new("/dev/shm");
+    let info = statvfs(folder).ok().filter(|_| std::env::var_os("TMPDIR").is_none())?;
+    let free = u128::from(info.blocks_available()) * u128::from(info.fragment_size());
+    (free >= ROOM && !info.flags().contains(FsFlags::ST_NOEXEC)).then_some(folder)
 }

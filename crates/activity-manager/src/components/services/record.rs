@@ -102,6 +102,7 @@ impl ServiceRecord {
     }
 
     /// The process that holds its instance.
+    #[inline]
     pub fn process(&self) -> Option<ProcessId> {
         match self.host {
             Host::Running(process) => Some(process),
@@ -117,6 +118,7 @@ impl ServiceRecord {
         self.starts.is_started() || self.has_auto_create_client()
     }
 
+    #[inline]
     pub fn is_foreground(&self) -> bool {
         matches!(self.foreground, Foreground::Yes(_))
     }
