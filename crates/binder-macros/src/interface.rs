@@ -118,17 +118,22 @@ fn proxy(binder: &Path, index: usize, method: &Method) -> TokenStream {
         let read = Shape::of(&argument.ty).read();
         quote!(*#name = #read?;)
     });
+    let finish = if method.oneway {
+        quote!(.map(::core::mem::drop))
+    } else {
+        quote!(?.decode(|__reader| {
+            let __result = #read_result?;
+            #(#read_back)*
+            ::core::result::Result::Ok(__result)
+        }))
+    };
     quote! {
         #signature {
             let __request = #binder::codegen::Parcel::encode(|__writer| {
                 #(#writes?;)*
                 ::core::result::Result::Ok(())
             })?;
-            #binder::codegen::transact(&self.0, &__INFO, #index, __request)?.decode(|__reader| {
-                let __result = #read_result?;
-                #(#read_back)*
-                ::core::result::Result::Ok(__result)
-            })
+            #binder::codegen::transact(&self.0, &__INFO, #index, __request)#finish
         }
     }
 }
@@ -152,16 +157,21 @@ fn stub(binder: &Path, interface: &Ident, method: &Method) -> TokenStream {
     let lent = named(method).map(|(name, argument)| lend(&name, &argument.ty));
     let write_result = Shape::of(&method.result).write(&quote!(&__result));
     let write_back = returning(method).map(|(name, argument)| Shape::of(&argument.ty).write(&quote!(&#name)));
+    let reply = if method.oneway {
+        quote!(::core::result::Result::Ok(::core::default::Default::default()))
+    } else {
+        quote!(#binder::codegen::Parcel::encode(|__writer| {
+            #write_result?;
+            #(#write_back?;)*
+            ::core::result::Result::Ok(())
+        }))
+    };
     quote! {
         #code => {
             let (#(#bindings,)*): (#(#types,)*) =
                 __request.decode_in_place(|__reader| ::core::result::Result::Ok((#(#reads?,)*)))?;
             let __result = <Self as #interface>::#function(self, #(#lent),*)?;
-            #binder::codegen::Parcel::encode(|__writer| {
-                #write_result?;
-                #(#write_back?;)*
-                ::core::result::Result::Ok(())
-            })
+            #reply
         }
     }
 }

@@ -68,8 +68,8 @@ pub(crate) fn handle<T>(caller: Caller, handler: impl FnOnce() -> Result<T>) -> 
     let result = catch(handler).unwrap_or_else(|panic| {
         Err(Status::with_cause(StatusCode::UNKNOWN_ERROR, format_args!("the handler panicked: {panic}")))
     });
-    CALLER.set(outer.0);
-    IN_HANDLER.set(outer.1);
+    CALLER.replace(outer.0);
+    IN_HANDLER.replace(outer.1);
     (result, SYNCED.replace(outer.2))
 }
 
@@ -81,7 +81,7 @@ pub(crate) fn note_sync() {
 pub(crate) fn catch<T>(code: impl FnOnce() -> T) -> Result<T, String> {
     let outer = CATCHING.replace(true);
     let result = catch_unwind(AssertUnwindSafe(code));
-    CATCHING.set(outer);
+    CATCHING.replace(outer);
     result.map_err(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
         text.unwrap_or("no message").to_owned()

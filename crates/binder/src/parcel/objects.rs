@@ -3,7 +3,7 @@
 //! Serde has no way to pass context down, so while a parcel is encoded or decoded its tables sit in a
 //! thread-local, and the bytes hold indices into them.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
 
@@ -20,10 +20,10 @@ const SOME: u8 = 1;
 /// The byte before an index.
 const OBJECT: u8 = 2;
 
+#[derive(Default)]
 struct Tables {
     binders: Vec<SpIBinder>,
     fds: Vec<Option<OwnedFd>>,
-    start: StackMark,
     /// The status behind a serde error, which itself can only carry text.
     failure: Option<Status>,
     /// The bytes that size-prefixed values have had copied out of the parcel.
@@ -31,16 +31,19 @@ struct Tables {
 }
 
 thread_local! {
-    static CURRENT: RefCell<Option<Tables>> = const { RefCell::new(None) };
+    /// Set while the thread works on a parcel.
+    static START: Cell<Option<StackMark>> = const { Cell::new(None) };
+    /// That parcel's tables. Most parcels never need any.
+    static TABLES: RefCell<Option<Box<Tables>>> = const { RefCell::new(None) };
 }
 
-fn swap(tables: Option<Tables>) -> Option<Tables> {
-    CURRENT.try_with(|current| current.replace(tables)).ok().flatten()
+fn swap(tables: Option<Box<Tables>>) -> Option<Box<Tables>> {
+    TABLES.try_with(|current| current.replace(tables)).ok().flatten()
 }
 
 fn with_tables<T>(action: impl FnOnce(&mut Tables) -> Result<T>) -> Result<T> {
-    let result = CURRENT.try_with(|current| current.borrow_mut().as_mut().map(action));
-    result.ok().flatten().unwrap_or_else(|| {
+    let act = |_| TABLES.try_with(|tables| action(tables.borrow_mut().get_or_insert_default())).ok();
+    START.get().and_then(act).unwrap_or_else(|| {
         Err(Status::with_cause(
             StatusCode::INVALID_OPERATION,
             "objects and descriptors travel only by binder",
@@ -50,15 +53,16 @@ fn with_tables<T>(action: impl FnOnce(&mut Tables) -> Result<T>) -> Result<T> {
 
 /// The time during which a parcel's tables are the thread's current ones.
 pub(super) struct Scope {
-    outer: Option<Tables>,
+    outer_start: Option<StackMark>,
+    outer_tables: Option<Box<Tables>>,
 }
 
 impl Scope {
     pub(super) fn enter(binders: Vec<SpIBinder>, fds: Vec<OwnedFd>) -> Self {
-        let fds = fds.into_iter().map(Some).collect();
-        Self {
-            outer: swap(Some(Tables { binders, fds, start: StackMark::here(), failure: None, copied: 0 })),
-        }
+        let tables = (!binders.is_empty() || !fds.is_empty()).then(|| {
+            Box::new(Tables { binders, fds: fds.into_iter().map(Some).collect(), ..Tables::default() })
+        });
+        Self { outer_start: START.replace(Some(StackMark::here())), outer_tables: swap(tables) }
     }
 
     pub(super) fn leave(self) -> (Vec<SpIBinder>, Vec<OwnedFd>) {
@@ -75,13 +79,14 @@ impl Scope {
 
 impl Drop for Scope {
     fn drop(&mut self) {
-        swap(self.outer.take());
+        START.replace(self.outer_start);
+        swap(self.outer_tables.take());
     }
 }
 
+#[inline]
 pub(super) fn stack_mark() -> StackMark {
-    let mark = CURRENT.try_with(|current| current.borrow().as_ref().map(|tables| tables.start));
-    mark.ok().flatten().unwrap_or_else(StackMark::here)
+    START.get().unwrap_or_else(StackMark::here)
 }
 
 /// Adds to the bytes copied while decoding this parcel, and returns the total.

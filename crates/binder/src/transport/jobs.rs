@@ -1,5 +1,6 @@
 //! Work that waits for a binder thread, in queues that each run one job at a time.
 
+use std::cmp::Ordering;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
@@ -11,20 +12,40 @@ pub(super) type Job = Box<dyn FnOnce() + Send>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Queue {
-    /// The oneway calls to a local object, which has this descriptor.
-    Oneway(NodeId, Descriptor),
+    /// The oneway calls to a local object.
+    Oneway(NodeId, Label),
     /// The death notice of a remote object.
     Obituary(ProcessId, NodeId),
     /// The local objects that this process was the last to hold.
     Destructors(ProcessId),
 }
 
-pub(super) type Descriptor = &'static str;
+/// An interface's descriptor, carried along for messages. All are equal, so that no lookup compares text.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(super) struct Label(pub(super) &'static str);
+
+impl PartialEq for Label {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl PartialOrd for Label {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Label {
+    fn cmp(&self, _: &Self) -> Ordering {
+        Ordering::Equal
+    }
+}
 
 impl fmt::Display for Queue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Oneway(_, descriptor) => write!(f, "a oneway call to {descriptor}"),
+            Self::Oneway(_, Label(descriptor)) => write!(f, "a oneway call to {descriptor}"),
             Self::Obituary(dead, _) => write!(f, "a death recipient for process {}", dead.pid),
             Self::Destructors(holder) => write!(f, "dropping an object that process {} held", holder.pid),
         }

@@ -149,7 +149,7 @@ impl Pool {
     fn run(&self, queue: Queue, job: Job) -> MutexGuard<'_, State> {
         let outer = RUNNING.replace(Some(queue));
         thread_state::catch_and_log("a binder object's destructor", job);
-        RUNNING.set(outer);
+        RUNNING.replace(outer);
         let mut state = self.state.lock();
         state.jobs.finish(queue);
         self.job_finished.notify_all();

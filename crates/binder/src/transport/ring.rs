@@ -58,7 +58,9 @@ impl Ring {
     fn write(&self, position: &mut u64, bytes: &[u8]) {
         let (offset, first) = self.locate(*position, bytes.len());
         self.memory.write(offset, &bytes[..first]);
-        self.memory.write(self.start + HEADER, &bytes[first..]);
+        if first < bytes.len() {
+            self.memory.write(self.start + HEADER, &bytes[first..]);
+        }
         *position += bytes.len() as u64;
     }
 
@@ -66,7 +68,9 @@ impl Ring {
         let (offset, first) = self.locate(*position, length);
         bytes.clear();
         self.memory.read_append(offset, first, bytes);
-        self.memory.read_append(self.start + HEADER, length - first, bytes);
+        if first < length {
+            self.memory.read_append(self.start + HEADER, length - first, bytes);
+        }
         *position += length as u64;
     }
 
@@ -172,7 +176,7 @@ impl RingReader {
         if !is_due(stamp) {
             return Ok(None);
         }
-        let mut data = Vec::new();
+        let mut data = Vec::with_capacity(data_length as usize);
         self.ring.read(&mut position, frame_length as usize, &mut self.scratch);
         self.ring.read(&mut position, data_length as usize, &mut data);
         self.read = position;

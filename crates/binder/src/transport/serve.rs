@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::chain;
-use super::jobs::Queue;
+use super::jobs::{Label, Queue};
 use super::lane::{Arrival, Lane, Then};
 use super::link::Credit;
 use super::peer::Peer;
@@ -95,7 +95,7 @@ pub(super) fn queue_oneway(
 ) {
     match Incoming::new(sender, header, attachments, contents) {
         Ok(call) => {
-            let queue = Queue::Oneway(call.node.id, call.node.info.descriptor);
+            let queue = Queue::Oneway(call.node.id, Label(call.node.info.descriptor));
             // Nobody is waiting for the result.
             sender.process.pool.queue(queue, Box::new(move || drop((call.run(true), credit))));
         }
