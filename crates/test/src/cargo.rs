@@ -29,7 +29,7 @@ pub(crate) fn build_programs(sources: &Path) -> Result<PathBuf> {
 
 /// Builds the app in `dir`, and returns the path of its library.
 pub(crate) fn build_app(dir: &Path) -> Result<PathBuf> {
-    let artifacts = if hostdroid_sources().is_some_and(|sources| dir.starts_with(sources)) {
+    let artifacts = if is_in_hostdroid_workspace(dir) {
         // Selected together they get the same features, and so share every dependency.
         let id = run(cargo("pkgid", dir))?;
         build(dir, &["--lib", "--package", "hostdroid", "--package", id.trim()])?
@@ -42,6 +42,13 @@ pub(crate) fn build_app(dir: &Path) -> Result<PathBuf> {
     library.ok_or_else(|| {
         Error::new(format!("{} is no app: its [lib] needs crate-type = [\"cdylib\"]", dir.display()))
     })
+}
+
+fn is_in_hostdroid_workspace(dir: &Path) -> bool {
+    let Some(sources) = hostdroid_sources().filter(|sources| dir.starts_with(sources)) else { return false };
+    let mut locate = cargo("locate-project", dir);
+    locate.args(["--workspace", "--message-format=plain"]);
+    run(locate).is_ok_and(|root| Path::new(root.trim_end()) == sources.join("Cargo.toml"))
 }
 
 /// Returns the files made for the package in `dir`.

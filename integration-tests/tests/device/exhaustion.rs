@@ -9,9 +9,9 @@ use crate::host::{Host, NOTES, send, succeeded};
 
 const START: &str = "am start -W -n org.example.notes/.Main";
 
-/// Runs `action` while `pid` can open nothing.
-fn without_descriptors<T>(pid: i32, action: impl FnOnce() -> T) -> T {
-    let set_soft_limit = |limit: &str| {
+/// Runs `action` while `pid` can open nothing, since it has the first `limit` descriptors open for good.
+fn without_descriptors<T>(pid: i32, limit: u32, action: impl FnOnce() -> T) -> T {
+    let set_soft_limit = |limit: u32| {
         succeeded(
             Command::new("prlimit")
                 .args([format!("--pid={pid}"), format!("--nofile={limit}:")])
@@ -19,18 +19,17 @@ fn without_descriptors<T>(pid: i32, action: impl FnOnce() -> T) -> T {
                 .unwrap(),
         );
     };
-    // Below this `poll` fails too, which no real shortage makes it do.
-    set_soft_limit("4");
+    set_soft_limit(limit);
     let result = action();
-    set_soft_limit("512");
+    set_soft_limit(512);
     result
 }
 
-fn assert_one_launch_fails_without_descriptors_in(process: &str) {
+fn assert_one_launch_fails_without_descriptors_in(process: &str, limit: u32) {
     let device = Device::builder().manual_clock().install(app(NOTES)).boot();
     device.idle();
     let (pid, system_server) = (device.pid(process), device.pid("system_server"));
-    let refused = without_descriptors(pid, || {
+    let refused = without_descriptors(pid, limit, || {
         let spares = device.try_run("pidof usap64").stdout;
         spares.split_whitespace().for_each(|spare| send(spare.parse().unwrap(), nix::sys::signal::SIGKILL));
         device.try_run(START)
@@ -46,12 +45,13 @@ fn assert_one_launch_fails_without_descriptors_in(process: &str) {
 
 #[test]
 fn zygote_without_descriptors_fails_one_launch() {
-    assert_one_launch_fails_without_descriptors_in("zygote");
+    assert_one_launch_fails_without_descriptors_in("zygote", 4);
 }
 
 #[test]
 fn system_server_without_descriptors_fails_one_launch() {
-    assert_one_launch_fails_without_descriptors_in("system_server");
+    // Above the descriptor that binder keeps back in order to refuse callers, as any real limit is.
+    assert_one_launch_fails_without_descriptors_in("system_server", 16);
 }
 
 #[test]

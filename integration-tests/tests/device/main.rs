@@ -8,6 +8,7 @@ mod attach;
 mod boot;
 mod components;
 mod every_kill;
+mod exhaustion;
 mod explore;
 mod fixtures;
 mod host;

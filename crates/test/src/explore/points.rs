@@ -20,7 +20,7 @@ const APPLICATION_THREAD_AT_REST: &[&str] = &["bindApplication", "scheduleShellC
 
 /// One point for each visit by a victim, in order.
 pub(super) fn choose(mut visits: Vec<Visit>, victims: &[String]) -> Result<Vec<KillPoint>> {
-    visits.retain(|visit| is_repeatable(visit));
+    visits.retain(is_repeatable);
     let seen: BTreeSet<_> = visits.iter().map(|visit| visit.process.clone()).collect();
     let nothing_from = |who: &str| {
         let active = if seen.is_empty() {
