@@ -1,9 +1,12 @@
 //! `input`: keys and taps.
 
-use hostdroid_protocol::activity::Key;
-use hostdroid_protocol::reply;
+use std::time::Duration;
 
-use crate::{Error, Result, Shell, Words};
+use hostdroid_protocol::activity::Key;
+use hostdroid_protocol::process::Outcome;
+use hostdroid_protocol::reply::{self, NoAnswer, Pending};
+
+use crate::{Context, Error, Result, Shell, Words};
 
 pub(super) const HELP: &str = "\
 Press a key or tap the screen, as Android's input does.
@@ -12,7 +15,7 @@ Usage: hostdroid input keyevent KEY...
        hostdroid input [touchscreen] tap X Y
 
 KEY is HOME or BACK, with or without KEYCODE_, or its number (3, 4). The command returns once each key
-has been handled; `idle` waits for what that sets off.
+has been handled, or after 1 s; `idle` waits for what that sets off.
 
 X and Y are pixels. The command returns once the tap has been handled, or after 1 s. Input that an app
 hasn't handled in 5 s is an ANR.
@@ -39,9 +42,17 @@ fn key_events(shell: &Shell, mut words: Words) -> Result {
     for key in keys {
         let (reply, pending) = reply::channel()?;
         manager.press_key(key, reply)?;
-        pending.wait(None)?.map_err(Error::new)?;
+        await_handling(pending)?;
     }
     Ok(())
+}
+
+/// With a manual clock, input to an app that hangs ends only when the caller advances it, so this has to return.
+pub(super) fn await_handling(pending: Pending<Outcome>) -> Result {
+    match pending.wait(Some(Duration::from_secs(1))) {
+        Err(NoAnswer::TimedOut) => Ok(()),
+        answer => answer.context("system_server")?.map_err(Error::new),
+    }
 }
 
 fn parse_key(name: &str) -> Result<Key> {

@@ -1,15 +1,11 @@
 //! `input tap`.
 
-use std::time::Duration;
-
-use hostdroid_protocol::reply::{self, NoAnswer};
+use hostdroid_protocol::reply;
 use hostdroid_protocol::window::Tap;
 
 use super::window_manager;
-use crate::{Context, Error, Result, Shell, Words};
-
-/// With a manual clock, a tap on an app that hangs ends only when the caller advances it, so this has to return.
-const WAIT_LIMIT: Duration = Duration::from_secs(1);
+use crate::commands::input::await_handling;
+use crate::{Error, Result, Shell, Words};
 
 pub(crate) fn run(shell: &Shell, mut words: Words) -> Result {
     if words.is_empty() {
@@ -25,8 +21,5 @@ pub(crate) fn run(shell: &Shell, mut words: Words) -> Result {
     }
     let (replier, pending) = reply::channel()?;
     manager.inject_tap(Tap { x: x as i32, y: y as i32 }, replier)?;
-    match pending.wait(Some(WAIT_LIMIT)) {
-        Err(NoAnswer::TimedOut) => Ok(()),
-        answer => answer.context("system_server")?.map_err(Error::new),
-    }
+    await_handling(pending)
 }
