@@ -9,11 +9,11 @@ use hostdroid_protocol::activity::{ACTIVITY_TASK_SERVICE, ActivityReport, IActiv
 use hostdroid_protocol::process::ActivityToken;
 
 use crate::loaded_apk::LoadedApk;
-use crate::{Bundle, ComponentName, crash};
+use crate::{Bundle, ComponentName, Intent, crash};
 
 const TOO_LARGE: &str = "android.os.TransactionTooLargeException";
 
-/// Saved state returns in a oneway call, which may fill half of the process's buffer of about 1 MiB.
+/// Saved state returns with the activity's intent in a oneway call, which may fill half of the process's buffer of about 1 MiB.
 const MAX_STATE_BYTES: usize = 500 * 1024;
 const KEYS_NAMED: usize = 5;
 
@@ -46,16 +46,17 @@ pub(super) fn report(token: ActivityToken, seq: RequestSeq, report: ActivityRepo
 }
 
 /// Crashes if the state could not come back, and names the keys that weigh most.
-pub(super) fn check_state_size(activity: &ComponentName, state: &Bundle) {
+pub(super) fn check_state_size(activity: &ComponentName, intent: &Intent, state: &Bundle) {
     let size = encoded_size(state).unwrap_or_default();
-    if size <= MAX_STATE_BYTES {
+    let room = MAX_STATE_BYTES.saturating_sub(encoded_size(intent).unwrap_or_default());
+    if size <= room || state.is_empty() {
         return;
     }
     let mut keys: Vec<_> =
         state.iter().map(|(key, value)| (key, encoded_size(value).unwrap_or_default())).collect();
     keys.sort_by_key(|&(_, size)| Reverse(size));
     let mut message = format!(
-        "data parcel size {size} bytes: the saved state of {} may have {MAX_STATE_BYTES} at most\nBundle stats:",
+        "data parcel size {size} bytes: the saved state of {} may have {room} at most\nBundle stats:",
         activity.short(),
     );
     for (key, size) in keys.into_iter().take(KEYS_NAMED) {

@@ -166,7 +166,7 @@ fn stop_and_report(instance: &mut Instance) {
     instance.stop();
     let state = instance.saved.clone().filter(|_| !instance.cx.is_finishing());
     if let Some(state) = &state {
-        system::check_state_size(instance.cx.component_name(), state);
+        system::check_state_size(instance.cx.component_name(), &instance.cx.intent(), state);
     }
     instance.report(ActivityReport::Stopped(state));
 }
