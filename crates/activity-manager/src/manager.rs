@@ -10,7 +10,7 @@ use hostdroid_protocol::process::Pid;
 
 use crate::activities::Activities;
 use crate::components::Components;
-use crate::process::{CrashHistory, ExitHistory, ProcessList};
+use crate::process::{CrashHistory, DeathStreaks, ExitHistory, ProcessList};
 use crate::timer::{Timer, Timers};
 use crate::windows::Windows;
 use crate::{Effect, Uptime};
@@ -47,9 +47,12 @@ pub struct ActivityManager {
     pub(crate) packages: Arc<PackageIndex>,
     /// Packages that were force-stopped, or haven't run since they were installed.
     pub(crate) stopped_packages: BTreeSet<PackageName>,
+    /// The package whose files are being changed. Its processes wait.
+    pub(crate) frozen_package: Option<PackageName>,
     pub(crate) processes: ProcessList,
     pub(crate) max_cached_processes: Option<u32>,
     pub(crate) crashes: CrashHistory,
+    pub(crate) death_streaks: DeathStreaks,
     pub(crate) exits: ExitHistory,
     pub(crate) activities: Activities,
     pub(crate) components: Components,
@@ -72,9 +75,11 @@ impl ActivityManager {
             configuration: Configuration::default(),
             packages,
             stopped_packages,
+            frozen_package: None,
             processes: ProcessList::default(),
             max_cached_processes: None,
             crashes: CrashHistory::default(),
+            death_streaks: DeathStreaks::default(),
             exits: ExitHistory::default(),
             activities: Activities::default(),
             components: Components::default(),
@@ -142,6 +147,14 @@ impl ActivityManager {
         self.start_persistent_apps();
         self.components_boot_completed();
         self.emit(Effect::BootCompleted);
+    }
+
+    /// Every app has been found drained, so none is failing, however recently it died by the system's clock.
+    ///
+    /// This has no effects, and needs no step.
+    pub fn found_idle(&mut self) {
+        self.death_streaks.forgive();
+        self.activities_found_idle();
     }
 
     /// What is under way, in words for the user. Empty when only timers are left.

@@ -32,9 +32,9 @@ pub enum StopCause {
 }
 
 impl StopCause {
-    /// Whether the package's files change, so that not even a persistent process can stay.
-    fn ends_persistent(&self) -> bool {
-        !matches!(self, Self::Requested(_) | Self::ComponentState)
+    /// Whether a persistent process can stay, as long as its package is enabled.
+    fn spares_persistent(&self) -> bool {
+        matches!(self, Self::Requested(_) | Self::ComponentState)
     }
 
     fn kill_reason(&self, package: &PackageName) -> KillReason {
@@ -76,14 +76,26 @@ impl ActivityManager {
 
     fn stop_processes(&mut self, package: &PackageName, cause: &StopCause) {
         let why = cause.kill_reason(package);
-        let doomed = |record: &ProcessRecord| {
-            record.package() == package && (cause.ends_persistent() || !record.is_persistent())
-        };
+        let enabled = self.packages.package(package).is_some_and(|info| info.application.enabled);
+        let spared = |record: &ProcessRecord| record.is_persistent() && enabled && cause.spares_persistent();
+        let doomed = |record: &ProcessRecord| record.package() == package && !spared(record);
         for id in self.processes.ids_where(doomed) {
             self.kill_process_as(id, &why, Departure::Stopped);
         }
         self.force_stop_activities(package);
         self.force_stop_components(package, cause);
+    }
+
+    /// Force-stops a package that is about to change, and holds its processes back until `thaw_package`.
+    pub fn freeze_package(&mut self, package: &PackageName, cause: StopCause) {
+        self.frozen_package = Some(package.clone());
+        self.force_stop_package(package, cause);
+    }
+
+    /// The change has been made, or has failed.
+    pub fn thaw_package(&mut self) {
+        self.frozen_package = None;
+        self.start_held_processes();
     }
 
     /// Takes the package manager's new index, in which `package` has changed.
@@ -95,14 +107,16 @@ impl ActivityManager {
     ) {
         let uid = self.packages.package(package).map(|info| info.application.uid);
         self.packages = index;
+        let disabled = self.packages.package(package).is_some_and(|info| !info.application.enabled);
         let cause = match change {
             PackageChange::Replaced => Some(StopCause::Install),
             PackageChange::Removed => Some(StopCause::Uninstall),
+            PackageChange::Changed if disabled => Some(StopCause::ComponentState),
             _ => None,
         };
         if let Some((cause, uid)) = cause.zip(uid) {
             self.crashes.forget_all(uid);
-            // Something may have started the old version again since it was force-stopped for this change.
+            // Something may have asked for the old version again since it was frozen for this change.
             self.stop_processes(package, &cause);
         }
         match change {

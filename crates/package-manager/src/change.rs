@@ -15,12 +15,31 @@ use crate::{Failure, FailureCode, PackageManager};
 
 /// The rest of the system, as the package manager sees it. Calls come one at a time, on binder threads.
 pub trait PackageObserver: Send + Sync + 'static {
-    /// Force-stops `package`, and returns once its processes are gone. It comes before every
-    /// change but [`PackageChange::Added`].
-    fn stop_package(&self, package: &PackageName, coming: PackageChange);
+    /// Force-stops `package`, returns once its processes are gone, and starts no more until `thaw_package`.
+    /// It comes before every change but [`PackageChange::Added`].
+    fn freeze_package(&self, package: &PackageName, coming: PackageChange);
+
+    /// The change has been made and reported, or has failed.
+    fn thaw_package(&self);
 
     /// Reports a change, with the index that has it. Files of the old version last until this returns.
     fn package_changed(&self, index: Arc<PackageIndex>, package: &PackageName, change: PackageChange);
+}
+
+/// Keeps a package from running while it lives.
+struct Frozen<'a>(&'a dyn PackageObserver);
+
+impl<'a> Frozen<'a> {
+    fn new(observer: &'a dyn PackageObserver, package: &PackageName, coming: PackageChange) -> Self {
+        observer.freeze_package(package, coming);
+        Self(observer)
+    }
+}
+
+impl Drop for Frozen<'_> {
+    fn drop(&mut self) {
+        self.0.thaw_package();
+    }
 }
 
 impl PackageManager {
@@ -51,9 +70,7 @@ impl PackageManager {
         let loaded = self.store.place(&contents, record).map_err(invalid)?;
         check_fit(&before, &loaded.info, options)?;
         self.store.prepare_install(package, &stage, &loaded.record)?;
-        if old.is_some() {
-            observer.stop_package(package, PackageChange::Replaced);
-        }
+        let _frozen = old.map(|_| Frozen::new(observer, package, PackageChange::Replaced));
         self.store.commit(package)?;
         self.update(|snapshot| snapshot.insert(loaded));
         let change = if old.is_some() { PackageChange::Replaced } else { PackageChange::Added };
@@ -73,8 +90,8 @@ impl PackageManager {
         let is_damaged = before.damaged.contains_key(package);
         if !is_damaged {
             installed_record(&before, package).map_err(|cause| FailureCode::Delete.because(cause))?;
-            observer.stop_package(package, PackageChange::Removed);
         }
+        let _frozen = (!is_damaged).then(|| Frozen::new(observer, package, PackageChange::Removed));
         self.store
             .begin_removal(package, keep_data)
             .map_err(|failure| FailureCode::Delete.because(failure.cause))?;
@@ -95,7 +112,7 @@ impl PackageManager {
     ) -> Result<(), String> {
         let _changing = self.changing.lock();
         self.index().package(package).ok_or_else(|| not_installed(package))?;
-        observer.stop_package(package, PackageChange::DataCleared);
+        let _frozen = Frozen::new(observer, package, PackageChange::DataCleared);
         let directory = self.store.data_dir(package);
         files::remove(&directory)
             .and_then(|()| files::create_dir(&directory))
@@ -129,7 +146,7 @@ impl PackageManager {
         }
         let loaded = self.store.load(package, record)?;
         self.store.prepare_record(package, &loaded.record).map_err(|failure| failure.cause)?;
-        observer.stop_package(package, PackageChange::Changed);
+        let _frozen = Frozen::new(observer, package, PackageChange::Changed);
         self.store.commit(package).map_err(|failure| failure.cause)?;
         self.update(|snapshot| snapshot.insert(loaded));
         self.announce(package, PackageChange::Changed, observer);

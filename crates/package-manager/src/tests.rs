@@ -20,7 +20,9 @@ const BUILT_IN: &str = r#"<manifest package="built.in"/>"#;
 struct Calls(Mutex<Vec<String>>);
 
 impl PackageObserver for Calls {
-    fn stop_package(&self, package: &PackageName, _: PackageChange) {
+    fn thaw_package(&self) {}
+
+    fn freeze_package(&self, package: &PackageName, _: PackageChange) {
         self.0.lock().push(format!("stop {package}"));
     }
 

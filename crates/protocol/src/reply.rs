@@ -12,7 +12,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use hostdroid_binder::ParcelFileDescriptor;
-use nix::sys::socket::{MsgFlags, send};
+use nix::sys::socket::{MsgFlags, recv, send};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +37,14 @@ pub struct Replier<T> {
 impl<T> Clone for Replier<T> {
     fn clone(&self) -> Self {
         Self { socket: Arc::clone(&self.socket), answer: PhantomData }
+    }
+}
+
+impl<T> Replier<T> {
+    /// Whether the asker has gone.
+    pub fn is_abandoned(&self) -> bool {
+        let flags = MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_PEEK;
+        recv(self.socket.as_raw_fd(), &mut [0], flags) == Ok(0)
     }
 }
 
@@ -95,6 +103,14 @@ mod tests {
         let (replier, pending) = channel::<String>().unwrap();
         replier.send(&"two\nlines".to_owned());
         assert_eq!(pending.wait(None).unwrap(), "two\nlines");
+    }
+
+    #[test]
+    fn question_is_abandoned_when_the_asker_goes() {
+        let (replier, pending) = channel::<()>().unwrap();
+        assert!(!replier.is_abandoned());
+        drop(pending);
+        assert!(replier.is_abandoned());
     }
 
     #[test]

@@ -26,14 +26,18 @@ pub(crate) fn service(server: &'static Server, manager: PackageManager) -> (Stri
 struct Observer(&'static Server);
 
 impl PackageObserver for Observer {
-    fn stop_package(&self, package: &PackageName, coming: PackageChange) {
+    fn freeze_package(&self, package: &PackageName, coming: PackageChange) {
         let cause = match coming {
             PackageChange::Added | PackageChange::Replaced => StopCause::Install,
             PackageChange::Removed => StopCause::Uninstall,
             PackageChange::DataCleared => StopCause::ClearData,
             PackageChange::Changed => StopCause::ComponentState,
         };
-        self.0.step_and_reap(|manager| manager.force_stop_package(package, cause));
+        self.0.step_and_reap(|manager| manager.freeze_package(package, cause));
+    }
+
+    fn thaw_package(&self) {
+        self.0.step(|manager| manager.thaw_package());
     }
 
     fn package_changed(&self, index: Arc<PackageIndex>, package: &PackageName, change: PackageChange) {

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use hostdroid_test::{App, Device};
+use hostdroid_test::Device;
 
 use crate::fixtures::{app, assert_gone, manifest};
 

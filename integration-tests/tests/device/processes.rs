@@ -143,9 +143,7 @@ fn receiver_that_crashes_twice_is_not_started_a_third_time() {
 
 #[test]
 fn persistent_app_is_back_at_once() {
-    let device =
-        Device::builder().manual_clock().install(manifest(A, r#"android:persistent="true""#, "")).boot();
-    device.idle();
+    let device = boot_persistent("");
     device.kill(A).assert_order(&["am_proc_died", "am_proc_start", "application.onCreate"]);
     assert_eq!(adj(&device, A), -800);
 }
@@ -245,4 +243,42 @@ fn stopped_mark_outlives_a_reinstall_and_a_reboot_until_the_app_is_started() {
     assert_eq!(listed, "package:test.a stopped=true\npackage:test.b stopped=false\n");
     device.step("am broadcast -n test.a/.Listener").assert_none("onReceive");
     device.step("am broadcast -n test.b/.Listener").assert_order(&["onReceive"]);
+}
+
+fn boot_persistent(body: &str) -> Device {
+    let device =
+        Device::builder().manual_clock().install(manifest(A, r#"android:persistent="true""#, body)).boot();
+    device.idle();
+    device
+}
+
+#[test]
+fn persistent_app_that_crashes_at_start_is_restarted_eight_times_and_then_waits() {
+    let device = boot_persistent(r#"<meta-data android:name="hostdroid.onCreate" android:value="crash" />"#);
+    assert_eq!(device.events().matching("am_crash").len(), 9);
+    device.step("clock advance 5s").assert_order(&["am_proc_start"]);
+}
+
+#[test]
+fn persistent_app_and_home_are_back_after_every_one_of_many_kills() {
+    let device = boot_persistent("");
+    for process in [A, "org.hostdroid.launcher"].repeat(12) {
+        device.kill(process).assert_order(&["am_proc_died", "am_proc_bound"]);
+    }
+}
+
+#[test]
+fn disabled_package_has_no_process_even_if_persistent() {
+    let device = boot_persistent("");
+    device.step("pm disable test.a");
+    assert!(device.try_run("act test.a hang 0").stderr.contains("its package is disabled"));
+    assert_eq!(device.pid_of(A), None);
+    device.step("pm enable test.a").assert_order(&["application.onCreate"]);
+}
+
+#[test]
+fn app_that_is_wanted_during_pm_clear_starts_only_after_it() {
+    let device = boot_persistent("");
+    device.step("pm clear test.a").assert_order(&["am_kill", "application.onCreate"]);
+    assert!(device.logcat().contains("for on-hold"));
 }

@@ -70,6 +70,13 @@ impl ActivityManager {
         self.activities.unsettled = true;
     }
 
+    /// The whole device has been found idle.
+    pub(crate) fn activities_found_idle(&mut self) {
+        if self.home_process().is_some() {
+            self.activities.home.forgive();
+        }
+    }
+
     pub(crate) fn activity_timer_fired(&mut self, timer: ActivityTimer) {
         match timer {
             ActivityTimer::Report(token) => self.report_timed_out(token),

@@ -35,6 +35,7 @@ impl ActivityManager {
     ) {
         let Some(top) = self.activities.tree.task(task).and_then(|task| task.top()) else { return };
         let (token, activity, state) = (top.token, top.component().clone(), self.launch_state(top));
+        let took_the_intent = result == StartResult::DeliveredToTop && top.instance.is_some();
         let at_rest = self.activities.focus == Focus::Resumed(token) && !self.front_is_arriving();
         let launches = &mut self.activities.launches;
         // An activity that starts another before it has drawn is a trampoline: its launch goes on.
@@ -42,7 +43,7 @@ impl ActivityManager {
             .iter()
             .position(|launch| launch.activity == token)
             .or_else(|| launches.iter().position(|launch| Some(launch.activity) == source));
-        if at_rest || (ongoing.is_none() && result == StartResult::DeliveredToTop) {
+        if at_rest || (ongoing.is_none() && took_the_intent) {
             return self.answer(waiter, Ok(LaunchReport { activity, end: LaunchEnd::AlreadyInFront }));
         }
         let mut launch = match ongoing {

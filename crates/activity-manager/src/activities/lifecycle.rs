@@ -70,7 +70,7 @@ impl ActivityManager {
         let Some(instance) = self.activities.tree.instance(token) else {
             return self.launch(token, position);
         };
-        let stage = instance.stage;
+        let (stage, arriving) = (instance.stage, instance.arriving);
         if self.processes.get(instance.process).is_none_or(|process| process.crashing) {
             return;
         }
@@ -88,6 +88,10 @@ impl ActivityManager {
                 self.request(token, Stage::Started, ActivityRequest::Start);
             }
             (Position::Behind, _) => {}
+        }
+        // It was covered again before it could resume, so no frame is due that would end its launch.
+        if position == Position::Behind && !arriving {
+            self.supersede_launch(token);
         }
     }
 

@@ -51,6 +51,7 @@ type Refusable<T> = Result<T, StartActivityError>;
 impl ActivityManager {
     /// Starts an activity. Before boot completes, a start that comes from no activity waits for it.
     pub fn start_activity(&mut self, mut request: StartRequest) -> StartOutcome {
+        self.check_alive(request.caller).map_err(|error| StartActivityError::Transport(error.to_string()))?;
         request.source = request.source.filter(|source| self.hosts(request.caller, source.token));
         if self.boot == BootPhase::Booting && request.source.is_none() {
             return self.hold_start(request);
@@ -65,6 +66,9 @@ impl ActivityManager {
             Some(source) => Origin::Activity(source.token),
             None => Origin::Elsewhere,
         };
+        if matches!(origin, Origin::GoingHome) && caller.uid.is_privileged() {
+            self.activities.home.forgive();
+        }
         let mut new = ActivityRecord::new(self.activities.tree.next_token(), info, intent);
         new.result_to = result_to;
         new.launched_from_home = self.is_home_process(caller);

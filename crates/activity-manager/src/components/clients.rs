@@ -130,7 +130,7 @@ impl ActivityManager {
     }
 
     /// Refuses an app that has been killed, but whose last call was already on its way.
-    pub(super) fn check_alive(&self, caller: Caller) -> Answer {
+    pub(crate) fn check_alive(&self, caller: Caller) -> Answer {
         let from_app = caller.uid.is_app() || caller.uid.is_isolated();
         match self.calling_process(caller) {
             None if from_app => Err(unknown_caller(caller)),

@@ -1,18 +1,12 @@
 //! What happens when a process is gone.
 
-use std::sync::Arc;
-use std::time::Duration;
-
 use hostdroid_protocol::device::Exit;
 use hostdroid_protocol::process::{ExitReason, Pid, StartSeq};
 
-use super::{HostingType, KillReason, Phase, ProcessId, ProcessRecord};
+use super::{KillReason, Phase, ProcessId, ProcessRecord};
 use crate::manager::USER;
 use crate::timer::Timer;
 use crate::{ActivityManager, AppCommand, Effect, LogLevel};
-
-/// A persistent app that can't even start is tried again this much later, not in a tight loop.
-const PERSISTENT_RETRY_DELAY: Duration = Duration::from_secs(5);
 
 /// How a process left.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -151,19 +145,6 @@ impl ActivityManager {
             self.restart_if_persistent(&departed);
             self.components_process_departed(&departed);
             self.activities_process_departed(&departed);
-        }
-    }
-
-    fn restart_if_persistent(&mut self, Departed { record, how }: &Departed) {
-        match how {
-            _ if !record.is_persistent() => {}
-            Departure::Died | Departure::Bad => {
-                self.start_persistent(&Arc::clone(&record.application), HostingType::Restart);
-            }
-            Departure::StartFailed(_) => {
-                self.timers.set(Timer::PersistentRetry, self.now + PERSISTENT_RETRY_DELAY)
-            }
-            Departure::Stopped => {}
         }
     }
 

@@ -7,6 +7,7 @@ mod death;
 mod exit_history;
 mod kill;
 mod list;
+mod persistent;
 mod record;
 mod start;
 #[cfg(test)]
@@ -19,6 +20,7 @@ pub(crate) use death::{Departed, Departure};
 pub(crate) use exit_history::ExitHistory;
 pub(crate) use kill::KillReason;
 pub(crate) use list::ProcessList;
+pub(crate) use persistent::DeathStreaks;
 pub use record::ProcessId;
 pub(crate) use record::{Phase, ProcessKey, ProcessRecord};
 pub(crate) use start::{Hosting, HostingType, ProcessRequest, StartRefused};

@@ -40,7 +40,7 @@ impl ProcessKey {
 /// How far a process has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {
-    /// It waits for boot to complete.
+    /// It waits for the boot to complete, or for a change to its package.
     OnHold,
     /// The zygote has been asked.
     Forking(StartSeq),

@@ -103,6 +103,8 @@ pub(crate) enum StartRefused {
     TooMany,
     #[error("its package is not installed")]
     NotInstalled,
+    #[error("its package is disabled")]
+    Disabled,
 }
 
 impl ActivityManager {
@@ -112,7 +114,9 @@ impl ActivityManager {
     /// if it never gets that far, through `process_departed`.
     pub(crate) fn start_process(&mut self, request: ProcessRequest) -> Result<ProcessId, StartRefused> {
         let package = request.application.package.clone();
-        self.packages.package(&package).ok_or(StartRefused::NotInstalled)?;
+        if !self.packages.package(&package).ok_or(StartRefused::NotInstalled)?.application.enabled {
+            return Err(StartRefused::Disabled);
+        }
         // Second, so that the zygote is already at work while the mark is cleared.
         self.find_or_fork(request).inspect(|_| self.set_stopped(&package, false))
     }
@@ -131,8 +135,10 @@ impl ActivityManager {
             return Err(StartRefused::TooMany);
         }
         let (id, kind) = (self.processes.next_id(), hosting.kind);
-        self.processes.insert(ProcessRecord::new(id, key, application, hosting));
-        if self.boot == BootPhase::Completed || kind.may_start_while_booting() {
+        let record = ProcessRecord::new(id, key, application, hosting);
+        let waits = self.must_wait(&record);
+        self.processes.insert(record);
+        if !waits {
             self.fork(id, kind);
         }
         Ok(id)
@@ -149,29 +155,16 @@ impl ActivityManager {
         self.emit(Effect::Fork { seq, process_name, uid, library });
     }
 
+    /// Whether a process has to wait: for the boot to complete, or for its package's files to be changed.
+    fn must_wait(&self, record: &ProcessRecord) -> bool {
+        (self.boot == BootPhase::Booting && !record.hosting.kind.may_start_while_booting())
+            || self.frozen_package.as_ref() == Some(record.package())
+    }
+
     pub(crate) fn start_held_processes(&mut self) {
-        for id in self.processes.ids_where(|record| record.phase == Phase::OnHold) {
+        for id in self.processes.ids_where(|record| record.phase == Phase::OnHold && !self.must_wait(record))
+        {
             self.fork(id, HostingType::OnHold);
-        }
-    }
-
-    /// Starts each persistent app that has no process.
-    pub(crate) fn start_persistent_apps(&mut self) {
-        if self.boot == BootPhase::Booting {
-            return;
-        }
-        let packages = Arc::clone(&self.packages);
-        for package in packages.packages().filter(|package| package.application.persistent) {
-            self.start_persistent(&package.application, HostingType::AddedApplication);
-        }
-    }
-
-    pub(super) fn start_persistent(&mut self, application: &Arc<ApplicationInfo>, kind: HostingType) {
-        if let Err(refused) = self.start_process(ProcessRequest::for_application(application, kind)) {
-            self.log(
-                LogLevel::Warn,
-                format!("Unable to start persistent {}: {refused}", application.package),
-            );
         }
     }
 

@@ -1,10 +1,11 @@
 use std::time::Duration;
 
-use hostdroid_protocol::content::Uid;
+use hostdroid_protocol::content::{Intent, Uid};
 use hostdroid_protocol::device::Exit;
 use hostdroid_protocol::process::{CrashInfo, ExitReason, Pid, StartSeq};
 
 use super::*;
+use crate::activities::StartRequest;
 use crate::testing::{Fork, Rig, manifest};
 use crate::{ActivityManager, AppCommand, Caller, Effect, StopCause};
 
@@ -285,4 +286,23 @@ fn process_that_cannot_describe_its_anr_is_still_killed() {
     rig.advance(Duration::from_secs(1));
     assert_eq!((kills(&rig), last_exit(&rig)), (vec![pid], (ExitReason::Anr, 0)));
     assert!(rig.log().contains("Reason: executing service x"));
+}
+
+#[test]
+fn start_that_a_force_stopped_app_had_already_sent_is_refused() {
+    let mut rig = Rig::new(&[&manifest(APP, "", r#"<activity android:name=".Main" />"#)]);
+    let caller = Caller { pid: run(&mut rig, HostingType::Service), uid: rig.application(APP).uid };
+    rig.step(|manager| manager.force_stop_package(&APP.parse().unwrap(), StopCause::Requested(Pid(1))));
+    let intent = Intent::for_component(format!("{APP}/.Main").parse().unwrap());
+    let request = StartRequest { caller, intent, source: None, waiter: None };
+    assert!(rig.step(|manager| manager.start_activity(request)).is_err());
+    assert!(rig.process(APP).is_none());
+}
+
+#[test]
+fn persistent_app_is_back_after_instrumentation() {
+    let mut rig = persistent_rig();
+    rig.attach_all();
+    rig.step(|manager| manager.force_stop_package(&APP.parse().unwrap(), StopCause::FinishedInstrumentation));
+    assert_eq!((kills(&rig).len(), rig.forks.len()), (1, 1));
 }

@@ -91,7 +91,7 @@ fn case_files(folder: &Path) -> Vec<PathBuf> {
 
 /// Writes past the harness, which would swallow the line when the test passes.
 fn announce(line: &str) {
-    writeln!(std::io::stderr(), "{line}").unwrap();
+    std::io::stderr().write_all(format!("{line}\n").as_bytes()).unwrap();
 }
 
 #[test]

@@ -145,3 +145,10 @@ fn dump_lists_activities_from_the_top_with_the_resumed_one() {
     ];
     assert_eq!(lines, expected);
 }
+
+#[test]
+fn wait_ends_when_the_activity_is_covered_again_before_it_resumes() {
+    let device = boot_with(&["A"]);
+    launch(&device, "Glass2", "--es hostdroid.onPause 'start -n org.app/.Glass2'");
+    assert!(device.run("am start -W -n org.app/.A").contains("LaunchState: UNKNOWN (-1)"));
+}

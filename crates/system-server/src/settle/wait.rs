@@ -1,4 +1,4 @@
-//! `idle` and `clock advance`: waiting until the device has nothing left to do.
+//! Waiting until the device has nothing left to do.
 //!
 //! The apps are probed in rounds. Each answers once its main thread has drained, with a count of the work
 //! that it has done. A process that was killed never answers, so its round lasts until its death has been
@@ -6,10 +6,8 @@
 //! there was a moment between them at which nothing ran and nothing was in flight.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use hostdroid_activity_manager::ActivityManager;
 use hostdroid_protocol::process::{Outcome, Pid, ProbeAnswer, ProbeRound, RunState};
 use hostdroid_protocol::reply::Replier;
 use hostdroid_sys::procfs::is_doomed;
@@ -17,13 +15,8 @@ use parking_lot::MutexGuard;
 
 use crate::server::{Core, Server};
 
-const MAX_WAITERS: usize = 256;
-const LONGEST_WAIT: Duration = Duration::from_secs(365 * 86_400);
-
 /// How long a thread has to be asleep in one message before the clock moves on without it.
 const CLOCK_PATIENCE: Duration = Duration::from_millis(20);
-/// How long the clock waits, before each timer, for a device that is neither done nor evidently stuck.
-const CLOCK_LIMIT: Duration = Duration::from_secs(5);
 
 /// The answers so far, for each round that somebody waits on.
 #[derive(Default)]
@@ -42,56 +35,8 @@ impl Probes {
     }
 }
 
-pub(crate) fn wait_for_idle(server: &'static Server, timeout: Duration, reply: Replier<Outcome>) {
-    in_background(reply, move || {
-        Wait::new(server, Goal::Idle, timeout).run().map_err(|mut busy| {
-            busy.truncate(20);
-            format!("the device is still busy after {timeout:?}:\n  {}", busy.join("\n  "))
-        })
-    });
-}
-
-/// Fires the timers in order. Before each, the device gets the real time that it needs to act on the last:
-/// otherwise a restart would run straight into its own start timeout.
-pub(crate) fn advance_clock(server: &'static Server, by: Duration, reply: Replier<Outcome>) {
-    in_background(reply, move || {
-        let mut left = Some(by.min(LONGEST_WAIT));
-        while let Some(rest) = left {
-            // What is still busy then is what the timeouts are for.
-            let _ = Wait::new(server, Goal::DoneOrStuck, CLOCK_LIMIT).run();
-            left = server.with_core(|core| {
-                let gap = core.manager.next_deadline().map(|deadline| deadline.since(core.clock.now()));
-                let gap = gap.filter(|&gap| gap <= rest);
-                core.clock.advance(gap.unwrap_or(rest));
-                core.step(server, ActivityManager::fire_timer);
-                gap.map(|gap| rest - gap)
-            });
-        }
-        Ok(())
-    });
-}
-
-/// Waiting takes a thread of its own, so that the binder pool stays free for the apps being waited for.
-fn in_background(reply: Replier<Outcome>, wait: impl FnOnce() -> Outcome + Send + 'static) {
-    static WAITERS: AtomicUsize = AtomicUsize::new(0);
-    let theirs = reply.clone();
-    let spawned = match WAITERS.fetch_add(1, Ordering::Relaxed) {
-        MAX_WAITERS.. => Err(format!("{MAX_WAITERS} commands already wait for this device")),
-        _ => (std::thread::Builder::new().name("settle".to_owned()))
-            .spawn(move || {
-                theirs.send(&wait());
-                WAITERS.fetch_sub(1, Ordering::Relaxed);
-            })
-            .map_err(|error| format!("can't start a thread to wait on: {error}")),
-    };
-    if let Err(cause) = spawned {
-        WAITERS.fetch_sub(1, Ordering::Relaxed);
-        reply.send(&Err(cause));
-    }
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Goal {
+pub(super) enum Goal {
     /// Nothing is under way.
     Idle,
     /// Whatever is under way hangs, or is frozen.
@@ -101,8 +46,9 @@ enum Goal {
 /// What is still busy, in words for the user.
 type Busy = Vec<String>;
 
-struct Wait {
-    server: &'static Server,
+pub(super) struct Wait<'a> {
+    server: &'a Server,
+    asker: &'a Replier<Outcome>,
     goal: Goal,
     deadline: Instant,
     patience: Duration,
@@ -110,22 +56,16 @@ struct Wait {
     stuck: BTreeMap<Pid, String>,
 }
 
-impl Wait {
-    fn new(server: &'static Server, goal: Goal, timeout: Duration) -> Self {
+impl<'a> Wait<'a> {
+    pub fn new(server: &'a Server, asker: &'a Replier<Outcome>, goal: Goal, timeout: Duration) -> Self {
         let patience = match goal {
             Goal::Idle => (timeout / 4).clamp(Duration::from_millis(1), Duration::from_millis(250)),
             Goal::DoneOrStuck => CLOCK_PATIENCE,
         };
-        Self {
-            server,
-            goal,
-            deadline: Instant::now() + timeout.min(LONGEST_WAIT),
-            patience,
-            stuck: BTreeMap::new(),
-        }
+        Self { server, asker, goal, deadline: Instant::now() + timeout, patience, stuck: BTreeMap::new() }
     }
 
-    fn run(mut self) -> Result<(), Busy> {
+    pub fn run(mut self) -> Result<(), Busy> {
         let mut previous = None;
         loop {
             // The deaths and oneway calls of processes that are no apps.
@@ -139,7 +79,7 @@ impl Wait {
                 return Ok(());
             }
             previous = found;
-            if Instant::now() >= self.deadline {
+            if self.is_over() {
                 return Err(self.explain(&core, busy));
             }
             // A stuck app is probed again, so that the explanation stays fresh.
@@ -153,6 +93,10 @@ impl Wait {
                 }
             }
         }
+    }
+
+    fn is_over(&self) -> bool {
+        Instant::now() >= self.deadline || self.asker.is_abandoned()
     }
 
     /// Runs one round, and returns how much work each app that drained has done.
@@ -223,7 +167,8 @@ impl Wait {
         self.goal == Goal::DoneOrStuck && suspect && pid.is_some_and(frozen)
     }
 
-    /// Waits until `busy` finds nothing. Its last argument says that a wait has just run out.
+    /// Waits until `busy` finds nothing. A stopped process or a vanished asker notifies nobody, so it also looks
+    /// again each time its patience runs out. Its last argument says that a wait has just run out.
     fn until(
         &self,
         core: &mut MutexGuard<'_, Core>,
@@ -231,16 +176,13 @@ impl Wait {
     ) -> Result<(), Busy> {
         let mut waited = false;
         loop {
-            let expired = Instant::now() >= self.deadline;
+            let expired = self.is_over();
             match busy(self, core, waited || expired) {
                 found if found.is_empty() => return Ok(()),
                 found if expired => return Err(self.explain(core, found)),
                 _ => {}
             }
-            let limit = match self.goal {
-                Goal::Idle => self.deadline,
-                Goal::DoneOrStuck => self.deadline.min(Instant::now() + self.patience),
-            };
+            let limit = self.deadline.min(Instant::now() + self.patience);
             waited = self.server.changed.wait_until(core, limit).timed_out();
         }
     }
