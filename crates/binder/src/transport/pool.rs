@@ -128,6 +128,10 @@ impl Pool {
         }
     }
 
+    pub(super) fn is_started(&self) -> bool {
+        self.state.lock().spawned > 0
+    }
+
     pub(super) fn has_idle_thread(&self) -> bool {
         self.state.lock().idle > 0
     }

@@ -100,6 +100,10 @@ impl Peer {
         attachments: &Attachments,
         (data, fds): (Vec<u8>, Vec<OwnedFd>),
     ) -> Result<Parcel> {
+        // With no binder thread to bury dead peers, a process does so whenever it may meet new ones.
+        if leg == Leg::Reply && !attachments.references.is_empty() && !self.process.pool.is_started() {
+            self.process.catch_up();
+        }
         let binders: Vec<_> = attachments.references.iter().filter_map(|r| self.import_one(leg, r)).collect();
         if binders.len() != attachments.references.len() {
             return Err(super::failed("the parcel names an object that does not exist"));

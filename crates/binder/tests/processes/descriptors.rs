@@ -1,11 +1,12 @@
 //! Passing descriptors, leaking none, and running out of them.
 
 use std::fs::File;
+use std::io::Write;
 
 use hostdroid_binder::{ParcelFileDescriptor, StatusCode};
 
 use crate::puppet::Act;
-use crate::rig::{Rig, Wire, code_of};
+use crate::rig::{Rig, Wire, await_ready, code_of, open_descriptors, spawn};
 
 fn nulls(count: usize) -> Vec<ParcelFileDescriptor> {
     hostdroid_sys::process::raise_descriptor_limit().unwrap();
@@ -54,11 +55,25 @@ fn dead_peers_leave_no_descriptor_behind() {
         client.kill();
         freed.read_to_end();
         server.notes().unwrap();
-        server.open_descriptors()
+        open_descriptors(&server.child)
     };
     let (first, last) = (visit(), [(); 12].map(|()| visit())[11]);
     // A thread may still be closing the last client's lane. A leak would add one for each client.
     assert!(last < first + 6, "{first} descriptors became {last}");
+}
+
+#[test]
+fn dead_servers_leave_no_descriptor_in_a_client_without_a_binder_thread() {
+    let rig = Rig::new();
+    let mut client = spawn(rig.dir.path(), "client");
+    let counts = [(); 10].map(|()| {
+        let server = rig.puppet();
+        writeln!(client.stdin.as_ref().unwrap(), "{}", server.name()).unwrap();
+        await_ready(&mut client);
+        open_descriptors(&client)
+    });
+    client.wait().unwrap();
+    assert!(counts[9] < counts[0] + 6, "{counts:?}");
 }
 
 #[test]

@@ -289,6 +289,14 @@ impl Observer for Notary {
     }
 }
 
+/// Serves nothing and links to nothing, so the process has no binder thread.
+fn call_each_service_named() {
+    for name in std::io::stdin().lines() {
+        hostdroid_binder::check_interface::<dyn IPuppet>(&name.unwrap()).unwrap().caller().unwrap();
+        println!("{READY}");
+    }
+}
+
 #[test]
 #[ignore = "not a test: the other tests run it as a process of its own"]
 fn main() {
@@ -296,6 +304,9 @@ fn main() {
     // A stopped puppet cannot see its input close.
     nix::sys::prctl::set_pdeathsig(Signal::SIGKILL).unwrap();
     hostdroid_sys::process::raise_descriptor_limit().unwrap();
+    if role == "client" {
+        return call_each_service_named();
+    }
     if role == "host" {
         system::host_service_manager(&hostdroid_binder::default_device_dir()).unwrap();
     }

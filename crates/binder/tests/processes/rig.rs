@@ -43,6 +43,23 @@ impl Rig {
     }
 }
 
+/// Runs [`puppet::main`] in `role`. The process ends when its input is closed.
+pub fn spawn(dir: &Path, role: &str) -> Child {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.args(["--exact", "puppet::main", "--ignored", "--nocapture"]);
+    command.env("HOSTDROID_DEVICE", dir).env(puppet::ROLE, role).env("RUST_BACKTRACE", "0");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
+}
+
+pub fn await_ready(child: &mut Child) {
+    let mut lines = BufReader::new(child.stdout.as_mut().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap().ends_with(puppet::READY)), "the puppet has ended");
+}
+
+pub fn open_descriptors(child: &Child) -> usize {
+    std::fs::read_dir(format!("/proc/{}/fd", child.id())).unwrap().count()
+}
+
 /// A puppet's process, and its main object. Dropping it kills the process.
 pub struct Puppet {
     pub child: Child,
@@ -56,12 +73,8 @@ impl Puppet {
     }
 
     fn start(dir: &Path, role: &str) -> Self {
-        let mut command = Command::new(std::env::current_exe().unwrap());
-        command.args(["--exact", "puppet::main", "--ignored", "--nocapture"]);
-        command.env("HOSTDROID_DEVICE", dir).env(puppet::ROLE, role).env("RUST_BACKTRACE", "0");
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut lines = BufReader::new(child.stdout.as_mut().unwrap()).lines();
-        assert!(lines.any(|line| line.unwrap().ends_with(puppet::READY)), "the puppet did not start");
+        let mut child = spawn(dir, role);
+        await_ready(&mut child);
         let object =
             ServiceManager::connect(dir).unwrap().check_interface(&puppet::name(child.id())).unwrap();
         Self { child, object }
@@ -89,10 +102,6 @@ impl Puppet {
 
     pub fn resume(&self) {
         kill(Pid::from_raw(self.pid()), Signal::SIGCONT).unwrap();
-    }
-
-    pub fn open_descriptors(&self) -> usize {
-        std::fs::read_dir(format!("/proc/{}/fd", self.pid())).unwrap().count()
     }
 }
 
