@@ -138,30 +138,41 @@ impl Peer {
         }
     }
 
-    fn connect(&self, purpose: Purpose, fds: &[OwnedFd]) -> io::Result<PacketSocket> {
+    fn connect(&self, purpose: Purpose) -> io::Result<PacketSocket> {
         let socket = PacketSocket::connect(&self.id.socket_name(purpose))?;
         if socket.peer_pid()? != self.id.pid {
             return Err(Errno::ECONNREFUSED.into());
         }
-        let hello = wire::encoded(&Hello { version: wire::VERSION, from: self.process.id })?;
-        match socket.send(&hello, fds) {
-            // The lane may have been turned away already. The first call on it finds out.
-            Err(error) if purpose == Purpose::Lane && super::means_closed(&error) => Ok(socket),
-            sent => sent.map(|()| socket),
-        }
+        Ok(socket)
+    }
+
+    fn say_hello(&self, socket: &PacketSocket, fds: &[OwnedFd]) -> io::Result<()> {
+        socket.send(&wire::encoded(&Hello { version: wire::VERSION, from: self.process.id })?, fds)
     }
 
     pub(super) fn connect_link(self: &Arc<Self>) -> io::Result<Arc<Link>> {
         let (memory, fd) = SharedMemory::create(c"binder-link", link::MEMORY_SIZE)?;
-        let link = Link::new(self.connect(Purpose::Link, &[fd])?, memory, End::Connecting)?;
-        self.process.sources.add_link(self, &link)?;
+        let link = Link::new(self.connect(Purpose::Link)?, memory, End::Connecting)?;
+        // The peer may post as soon as it has the hello, so the pump must know of the link by then.
+        let sources = &self.process.sources;
+        let id = sources.add_link(self, &link)?;
+        self.say_hello(&link.socket, &[fd]).inspect_err(|_| sources.remove(self, id))?;
         Ok(link)
+    }
+
+    fn connect_lane(self: &Arc<Self>) -> io::Result<Arc<Lane>> {
+        let socket = self.connect(Purpose::Lane)?;
+        match self.say_hello(&socket, &[]) {
+            Err(error) if !super::means_closed(&error) => Err(error),
+            // The lane may have been turned away already. The first call on it finds out.
+            _ => Ok(Lane::new(self.clone(), socket)),
+        }
     }
 
     /// A lane on which no call is under way.
     pub(super) fn take_lane(self: &Arc<Self>) -> io::Result<Arc<Lane>> {
         let idle = self.idle_lanes.lock().pop();
-        idle.map_or_else(|| Ok(Lane::new(self.clone(), self.connect(Purpose::Lane, &[])?)), Ok)
+        idle.map_or_else(|| self.connect_lane(), Ok)
     }
 
     pub(super) fn return_lane(&self, lane: Arc<Lane>) {

@@ -55,7 +55,7 @@ impl Sources {
         peer: &Peer,
         fd: BorrowedFd<'_>,
         source: impl FnOnce(SourceId) -> Source,
-    ) -> io::Result<()> {
+    ) -> io::Result<SourceId> {
         let table = &mut *self.table.lock();
         let of_peer = table.by_peer.entry(peer.id).or_default();
         if of_peer.len() == SOURCES_PER_PEER {
@@ -65,17 +65,23 @@ impl Sources {
         self.register(fd, table.last_id)?;
         of_peer.push(table.last_id);
         table.by_id.insert(table.last_id, source(SourceId(table.last_id)));
-        Ok(())
+        Ok(SourceId(table.last_id))
     }
 
     pub(super) fn add_exit(&self, peer: &Arc<Peer>) -> io::Result<()> {
         peer.pidfd
             .as_ref()
-            .map_or(Ok(()), |pidfd| self.add(peer, pidfd.as_fd(), |_| Source::Exit(peer.clone())))
+            .map_or(Ok(()), |pidfd| self.add(peer, pidfd.as_fd(), |_| Source::Exit(peer.clone())).map(drop))
     }
 
-    pub(super) fn add_link(&self, peer: &Arc<Peer>, link: &Arc<Link>) -> io::Result<()> {
+    pub(super) fn add_link(&self, peer: &Arc<Peer>, link: &Arc<Link>) -> io::Result<SourceId> {
         self.add(peer, link.socket.as_fd(), |id| Source::Link(id, peer.clone(), link.clone()))
+    }
+
+    pub(super) fn remove(&self, peer: &Peer, SourceId(id): SourceId) {
+        let table = &mut *self.table.lock();
+        table.by_id.remove(&id);
+        table.by_peer.entry(peer.id).and_modify(|of_peer| of_peer.retain(|&other| other != id));
     }
 
     pub(super) fn add_to_door(&self, socket: BorrowedFd<'_>) -> io::Result<()> {
