@@ -85,14 +85,13 @@ fn call_on(lane: &Arc<Lane>, header: Header, request: &Parcel, waits: Vec<Wait>)
     let releases = peer.releases_posted.load(Ordering::SeqCst);
     let frame = Frame::Call { header, attachments, releases, waits };
     let answer = match lane.send(&frame, &request.data, &request.fds, Then::Wait) {
-        Ok(()) => await_answer(lane),
+        Ok(()) => await_answer(lane, export),
         // The peer may have said why it closed the lane.
         Err(error) if super::means_closed(&error) => lane.try_receive().and_then(|a| a.ok_or(error)),
         Err(error) => return Err(peer.failure(&error)),
     };
     match answer {
         Ok(Arrival { frame: Frame::Reply { result, releases }, data, fds }) => {
-            export.sent();
             let reply = result.and_then(|attachments| peer.import(Leg::Reply, &attachments, (data, fds)));
             peer.await_releases(releases, false);
             reply
@@ -101,8 +100,11 @@ fn call_on(lane: &Arc<Lane>, header: Header, request: &Parcel, waits: Vec<Wait>)
             lane.close();
             Err(super::failed(format_args!("process {} refused the call: {cause}", peer.id.pid)))
         }
+        // A nested call has closed the lane, so its end says nothing about the peer.
+        Err(_) if lane.is_closed() && !peer.has_exited() => {
+            Err(super::failed(format_args!("a nested call broke the connection to process {}", peer.id.pid)))
+        }
         other => {
-            export.sent();
             let error = other.err().unwrap_or_else(|| super::wire::violation("a frame out of turn"));
             lane.refuse(&error);
             Err(peer.failure(&error))
@@ -111,9 +113,14 @@ fn call_on(lane: &Arc<Lane>, header: Header, request: &Parcel, waits: Vec<Wait>)
 }
 
 /// Runs nested calls until some other frame arrives.
-fn await_answer(lane: &Arc<Lane>) -> io::Result<Arrival> {
+fn await_answer(lane: &Arc<Lane>, export: Export<'_>) -> io::Result<Arrival> {
+    let mut next = lane.receive();
+    // Only a refusal that comes first is of the request. A later one leaves its objects with the peer.
+    if !matches!(next, Ok(Arrival { frame: Frame::Refused { .. }, .. })) {
+        export.sent();
+    }
     loop {
-        let arrival = lane.receive()?;
+        let arrival = next?;
         match arrival.frame {
             Frame::Call { .. } => match serve::answer_nested(lane, arrival) {
                 // Reading on finds out whether the peer has died or refused.
@@ -123,5 +130,6 @@ fn await_answer(lane: &Arc<Lane>) -> io::Result<Arrival> {
             Frame::Detour { from, route } => chain::follow_detour(&lane.peer, from, route, arrival.fds),
             _ => return Ok(arrival),
         }
+        next = lane.receive();
     }
 }

@@ -42,10 +42,11 @@ pub(super) fn serving<T>(lane: &Arc<Lane>, waits: Vec<Wait>, handler: impl FnOnc
     result
 }
 
-/// The lane of `caller`'s latest call to this thread.
+/// The lane of `caller`'s latest call to this thread, unless it has been closed.
 fn lane_from(caller: ProcessId) -> Option<Arc<Lane>> {
     let mut calls = std::iter::successors(innermost(), |serving| serving.outer.clone());
-    calls.find(|serving| serving.lane.peer.id == caller).map(|serving| serving.lane.clone())
+    let latest = calls.find(|serving| serving.lane.peer.id == caller)?;
+    (!latest.lane.is_closed()).then(|| latest.lane.clone())
 }
 
 /// The other processes that wait for the call that this thread is running.

@@ -16,7 +16,7 @@ use parking_lot::Mutex;
 use super::area::Area;
 use super::mailbox::Mailbox;
 use super::peer::Peer;
-use super::wire::{self, Frame, PACKET_LIMIT, Packet, violation};
+use super::wire::{self, Frame, PACKET_LIMIT, Packet, Reference, violation};
 
 /// A mailbox and an area may come before a frame. More would be a peer keeping the thread busy.
 const PACKETS_PER_FRAME: usize = 3;
@@ -34,6 +34,9 @@ struct State {
     area: Option<Area>,
     area_was_needed: bool,
     mailbox: Option<Mailbox>,
+    /// The objects of a reply that lies in the area, until the peer's next frame. With no descriptor
+    /// free for the area, the peer refuses the reply and never learns of them.
+    unconfirmed: Vec<Reference>,
 }
 
 /// A frame with all that came along with it.
@@ -57,7 +60,8 @@ pub(super) enum Then {
 impl Lane {
     pub(super) fn new(peer: Arc<Peer>, socket: PacketSocket) -> Arc<Self> {
         let packet = Vec::with_capacity(PACKET_LIMIT);
-        let state = State { packet, area: None, area_was_needed: false, mailbox: None };
+        let state =
+            State { packet, area: None, area_was_needed: false, mailbox: None, unconfirmed: Vec::new() };
         Arc::new(Self { peer, socket, closed: false.into(), state: state.into() })
     }
 
@@ -81,6 +85,9 @@ impl Lane {
             state.send_by_socket(&self.socket, &state.packet, fds)?;
         }
         state.count_frame(is_inline);
+        if !is_inline && let Frame::Reply { result: Ok(attachments), .. } = frame {
+            state.unconfirmed.clone_from(&attachments.references);
+        }
         Ok(())
     }
 
@@ -95,6 +102,10 @@ impl Lane {
         for _ in 0..PACKETS_PER_FRAME {
             let Some(fds) = state.receive_packet(&self.socket)? else { break };
             if let Some(arrival) = state.unpack(fds)? {
+                let unconfirmed = std::mem::take(&mut state.unconfirmed);
+                if let Frame::Refused { .. } = arrival.frame {
+                    self.peer.take_back(&unconfirmed);
+                }
                 return Ok(Some(arrival));
             }
         }

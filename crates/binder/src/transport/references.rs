@@ -132,6 +132,19 @@ impl Peer {
         Some(SpIBinder(Object::Remote(proxy)))
     }
 
+    /// Undoes the export of the objects in a reply that the peer has refused.
+    pub(super) fn take_back(&self, references: &[Reference]) {
+        let process = self.process;
+        for &Reference { owner, address, .. } in references {
+            if owner == process.id {
+                process.on_release(self, address, 1);
+            } else {
+                process.peer(owner).notify(Message::Revoke { address, to: self.id });
+            }
+        }
+        process.pool.wake_for_jobs();
+    }
+
     /// Lets the releases that the peer posted before a frame take effect before the frame does.
     pub(super) fn await_releases(&self, announced: u64, may_run_destructors: bool) {
         if announced > self.releases_announced.load(Ordering::Relaxed) {

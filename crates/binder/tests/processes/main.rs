@@ -11,6 +11,7 @@ mod objects;
 mod oneway;
 mod puppet;
 mod raw_peer;
+mod refusals;
 mod rig;
 mod service_manager;
 mod system;

@@ -21,6 +21,9 @@ use crate::rig::PATIENCE;
 pub const ROLE: &str = "BINDER_TEST_PUPPET";
 pub const READY: &str = "the puppet is ready";
 
+/// More bytes than a packet holds.
+const BULK: usize = 100_000;
+
 pub fn name(pid: u32) -> String {
     format!("puppet.{pid}")
 }
@@ -51,6 +54,8 @@ pub trait IPuppet {
     /// What has been noted, once all oneway calls and deaths so far have been handled.
     fn notes(&self) -> Result<Vec<String>>;
     fn handled_count(&self) -> Result<u64>;
+    /// Like `make_object`, in a reply that is too large for a packet.
+    fn make_bulky(&self, wire: ParcelFileDescriptor) -> Result<(Object, Vec<u8>)>;
 }
 
 #[derive(Serialize, Deserialize)]
@@ -87,6 +92,12 @@ pub enum Act {
     ForkAndLinger(ParcelFileDescriptor),
     /// Forks a child that uses the held object, and notes how it ends.
     ForkAndCall,
+    /// Goes on even if the act fails.
+    Try(Box<Act>),
+    /// Makes a request that is too large for a packet.
+    SendBulk(Object),
+    /// Calls `make_bulky`.
+    FetchBulk(Object, ParcelFileDescriptor),
 }
 
 static NOTES: Mutex<Vec<String>> = Mutex::new(Vec::new());
@@ -205,6 +216,9 @@ impl IPuppet for Service {
             Act::LimitDescriptors(more) => limit_descriptors(more),
             Act::Observe => assert!(system::set_observer(Notary)),
             Act::ForkAndLinger(wire) => _ = fork(|| _ = File::from(wire).read(&mut [0])),
+            Act::Try(act) => _ = self.perform(*act),
+            Act::SendBulk(to) => to.perform(Act::Carry(vec![0; BULK]))?,
+            Act::FetchBulk(from, wire) => _ = from.make_bulky(wire)?,
             Act::ForkAndCall => {
                 let object = held();
                 let child = fork(|| _ = object.caller());
@@ -225,6 +239,10 @@ impl IPuppet for Service {
 
     fn handled_count(&self) -> Result<u64> {
         system::sync(PATIENCE).map(|()| system::handled_count())
+    }
+
+    fn make_bulky(&self, wire: ParcelFileDescriptor) -> Result<(Object, Vec<u8>)> {
+        Ok((new_object(Some(wire)), vec![0; BULK]))
     }
 }
 
