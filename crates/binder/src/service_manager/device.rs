@@ -152,8 +152,15 @@ fn find(file: &File, pid: i32, birth: u64) -> io::Result<Option<u32>> {
 
 static DEFAULT_DEVICE: Mutex<Option<PathBuf>> = Mutex::new(None);
 
-/// The devices that this process has hosted or connected to, by their service managers.
-static KNOWN_DEVICES: Mutex<Vec<(ProcessId, PathBuf)>> = Mutex::new(Vec::new());
+/// A device that this process has hosted or connected to.
+struct KnownDevice {
+    manager: ProcessId,
+    dir: PathBuf,
+    /// Kept open for the callers that arrive when descriptors have run out.
+    table: Option<File>,
+}
+
+static KNOWN_DEVICES: Mutex<Vec<KnownDevice>> = Mutex::new(Vec::new());
 
 /// Makes `dir` this process's device, whatever the environment says. This opens and starts nothing.
 pub fn set_default_device(dir: &Path) {
@@ -182,9 +189,11 @@ fn absolute(dir: &Path) -> PathBuf {
 /// Has callers' uids looked up in `dir` too, until that device stops.
 pub(super) fn remember(dir: &Path, manager: ProcessId) {
     let (dir, mut devices) = (absolute(dir), KNOWN_DEVICES.lock());
-    if !devices.iter().any(|(known, known_dir)| (*known, known_dir) == (manager, &dir)) {
-        devices.retain(|(known, _)| !Entry { birth: known.birth, pid: known.pid, uid: 0 }.is_free());
-        devices.push((manager, dir));
+    if !devices.iter().any(|known| (known.manager, &known.dir) == (manager, &dir)) {
+        devices.retain(|KnownDevice { manager, .. }| {
+            !Entry { birth: manager.birth, pid: manager.pid, uid: 0 }.is_free()
+        });
+        devices.push(KnownDevice { manager, table: File::open(dir.join(FILE_NAME)).ok(), dir });
     }
 }
 
@@ -192,19 +201,27 @@ pub(super) fn remember(dir: &Path, manager: ProcessId) {
 /// so any table that lists the process is right.
 fn assigned_uid(pid: i32, birth: u64) -> io::Result<Option<u32>> {
     let mut dirs = vec![default_device_dir()];
-    dirs.extend(KNOWN_DEVICES.lock().iter().map(|(_, dir)| dir.clone()));
+    let devices = KNOWN_DEVICES.lock();
+    dirs.extend(devices.iter().map(|known| known.dir.clone()));
     dirs.dedup();
+    let mut unlisted = Ok(None);
     for dir in dirs {
-        match look_up(&dir, pid, birth) {
+        let found = look_up(&dir, pid, birth).or_else(|error| {
+            let kept = devices.iter().rfind(|known| known.dir == dir).and_then(|known| known.table.as_ref());
+            find(kept.ok_or(error)?, pid, birth)
+        });
+        match found {
             Ok(Some(uid)) => return Ok(Some(uid)),
-            Err(error) if crate::transport::means_exhausted(&error) => return Err(error),
+            Err(error) if crate::transport::means_exhausted(&error) && dir.join(FILE_NAME).exists() => {
+                unlisted = Err(error);
+            }
             Ok(None) | Err(_) => {}
         }
     }
-    Ok(None)
+    unlisted
 }
 
-/// Fails only if descriptors have run out: an app must not pass for the shell then.
+/// Fails only if a table cannot be opened for lack of descriptors: an app must not pass for the shell then.
 pub(crate) fn uid_of(pid: i32, birth: u64) -> io::Result<u32> {
     Ok(assigned_uid(pid, birth)?.unwrap_or(SHELL_UID))
 }

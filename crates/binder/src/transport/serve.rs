@@ -56,11 +56,18 @@ impl Incoming {
         if !synced && header.code != node::PING.code {
             sender.process.count_handled();
         }
-        if let (true, Err(error)) = (oneway, &result) {
-            tracing::warn!(target: "Binder", "oneway call {}#{method} failed: {error}", interface.descriptor);
-        }
         verdict?;
         result
+    }
+
+    /// Nobody is waiting for the result, so the log is the only place for a failure.
+    fn run_oneway(self) {
+        let (interface, code) = (self.node.info, self.header.code);
+        if let Err(error) = self.run(true) {
+            let method = interface.methods.iter().find(|method| method.code == code);
+            let method = method.map_or_else(|| code.to_string(), |method| method.name.to_owned());
+            tracing::warn!(target: "Binder", "oneway call {}#{method} failed: {error}", interface.descriptor);
+        }
     }
 }
 
@@ -96,8 +103,11 @@ pub(super) fn queue_oneway(
     match Incoming::new(sender, header, attachments, contents) {
         Ok(call) => {
             let queue = Queue::Oneway(call.node.id, Label(call.node.info.descriptor));
-            // Nobody is waiting for the result.
-            sender.process.pool.queue(queue, Box::new(move || drop((call.run(true), credit))));
+            let job = move || {
+                call.run_oneway();
+                drop(credit);
+            };
+            sender.process.pool.queue(queue, Box::new(job));
         }
         Err(error) => {
             tracing::warn!(target: "Binder", "dropped a oneway call from {}: {error}", sender.id.pid)

@@ -127,3 +127,15 @@ fn handled_count_counts_calls_but_not_pings_or_syncs() {
     puppet.as_binder().ping_binder().unwrap();
     assert_eq!(puppet.handled_count().unwrap(), before + 2);
 }
+
+#[test]
+fn first_oneway_call_to_a_process_without_descriptors_runs_with_its_uid() {
+    let rig = Rig::new();
+    let [app, server] = rig.puppets();
+    assign(&rig, &app, 10_007);
+    app.hold(&server).unwrap();
+    server.notes().unwrap();
+    server.perform(Act::LimitDescriptors(Some(0))).unwrap();
+    app.perform(Act::Post(server.object.clone(), Box::new(Act::NoteCaller))).unwrap();
+    assert_eq!(server.notes().unwrap(), ["0 10007"]);
+}
