@@ -26,10 +26,11 @@ pub trait IBinder {
     /// process it does nothing.
     fn link_to_death(&self, recipient: &DeathRecipient) -> Result<(), StatusCode>;
 
-    /// Undoes one [`link_to_death`](IBinder::link_to_death), which then never fires.
+    /// Undoes one [`link_to_death`](IBinder::link_to_death). After `Ok`, that link never fires.
     ///
-    /// Fails with `DEAD_OBJECT` if the recipient has been called already, though it may still be running,
-    /// and with `NAME_NOT_FOUND` if it was not linked.
+    /// With no link left to undo, it fails with `DEAD_OBJECT` if the death has been reported, and otherwise
+    /// with `NAME_NOT_FOUND`. After `DEAD_OBJECT` the recipient's call may be running or about to start.
+    /// Unlinking does not wait for it, and so is safe under a lock that the recipient takes.
     fn unlink_to_death(&self, recipient: &DeathRecipient) -> Result<(), StatusCode>;
 
     /// Makes an empty call.

@@ -6,7 +6,8 @@ use std::sync::{Arc, Weak};
 
 /// What to do when an object's process dies: see [`IBinder::link_to_death`](crate::IBinder::link_to_death).
 ///
-/// One recipient may be linked to many objects. Dropping it unlinks it from all of them.
+/// One recipient may be linked to many objects. Dropping it unlinks it from all of them, and does not
+/// wait for a call that is running or about to start.
 pub struct DeathRecipient(Arc<Recipient>);
 
 struct Recipient {

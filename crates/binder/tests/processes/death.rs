@@ -1,9 +1,10 @@
 //! Death links, and calls to the dead.
 
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::thread;
 
 use hostdroid_binder::{DeathRecipient, IBinder, SpIBinder, StatusCode};
+use parking_lot::Mutex;
 
 use crate::puppet::{Act, IPuppet};
 use crate::rig::{Obituary, PATIENCE, Rig, Wire, code_of};
@@ -81,6 +82,26 @@ fn unlinked_recipient_is_never_called() {
     assert_eq!(puppet.as_binder().unlink_to_death(&obituary.recipient), Err(StatusCode::NAME_NOT_FOUND));
     puppet.kill();
     assert_eq!(obituary.further_calls(), 0);
+}
+
+#[test]
+fn unlinking_under_a_lock_that_a_recipient_waits_for_stops_the_later_ones() {
+    let mut puppet = Rig::new().puppet();
+    let (binder, lock, (entered, entries)) = (puppet.as_binder(), Arc::new(Mutex::new(())), mpsc::channel());
+    let (guard, wanted) = (lock.lock(), lock.clone());
+    let first = DeathRecipient::new(move || {
+        entered.send(()).unwrap();
+        drop(wanted.lock());
+    });
+    binder.link_to_death(&first).unwrap();
+    let second = Obituary::of(&binder);
+    puppet.kill();
+    entries.recv_timeout(PATIENCE).unwrap();
+    assert_eq!(binder.unlink_to_death(&first), Err(StatusCode::DEAD_OBJECT));
+    assert_eq!(binder.unlink_to_death(&second.recipient), Ok(()));
+    drop(first);
+    drop(guard);
+    assert_eq!(second.further_calls(), 0);
 }
 
 #[test]
