@@ -40,7 +40,7 @@ pub(super) struct Peer {
 #[derive(Default)]
 struct Estate {
     buried: bool,
-    /// The threads that may yet take references out of a frame.
+    /// The threads that may yet take references out of a frame, and any [`Probate`].
     receivers: usize,
     /// The owners that want to know when no more can arrive.
     auditors: Vec<ProcessId>,
@@ -51,6 +51,23 @@ pub(super) struct Receiving<'a>(&'a Peer);
 
 impl Drop for Receiving<'_> {
     fn drop(&mut self) {
+        self.0.update_estate(|estate| estate.receivers -= 1);
+    }
+}
+
+/// While this lives, a dead peer keeps what it held, and its estate is not settled.
+pub(super) struct Probate(Arc<Peer>);
+
+impl Probate {
+    pub(super) fn new(peer: &Arc<Peer>) -> Self {
+        peer.estate.lock().receivers += 1;
+        Self(peer.clone())
+    }
+}
+
+impl Drop for Probate {
+    fn drop(&mut self) {
+        self.0.process.release_all_of(&self.0);
         self.0.update_estate(|estate| estate.receivers -= 1);
     }
 }

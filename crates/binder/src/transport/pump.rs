@@ -5,17 +5,21 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::Process;
 use super::door::Door;
 use super::link::{self, Delivery, Link, Pass};
-use super::peer::Peer;
+use super::peer::{Peer, Probate};
 use super::proxy::Remains;
 use super::sources::{Source, SourceId};
-use super::wire::Message;
+use super::wire::{Message, ProcessId};
 
 /// A death takes two rounds. What is left after this many is for another pump, so that jobs get their turn.
 const ROUNDS: usize = 3;
+
+/// How long a dead peer's objects wait for a jammed door. They may hold the very descriptors that it lacks.
+const PROBATE_LIMIT: Duration = Duration::from_secs(10);
 
 pub(super) struct Pump {
     door: Door,
@@ -23,11 +27,13 @@ pub(super) struct Pump {
     knocked: bool,
     /// The links that have something to read.
     active: BTreeMap<SourceId, (Arc<Peer>, Arc<Link>)>,
+    /// The peers buried while the door was jammed, where a link of theirs may wait with grants unread.
+    in_probate: BTreeMap<ProcessId, (Instant, Probate)>,
 }
 
 impl Pump {
     pub(super) fn new(door: Door) -> Self {
-        Self { door, knocked: false, active: BTreeMap::new() }
+        Self { door, knocked: false, active: BTreeMap::new(), in_probate: BTreeMap::new() }
     }
 
     /// A peer is buried one round after its death is seen. By then every connection that it made has
@@ -47,8 +53,15 @@ impl Pump {
         }
         for peer in dead {
             self.active.retain(|_, (owner, _)| !Arc::ptr_eq(owner, &peer));
+            if self.door.is_jammed {
+                self.in_probate.entry(peer.id).or_insert_with(|| (Instant::now(), Probate::new(&peer)));
+            }
             process.bury(&peer);
+            if !self.door.is_jammed {
+                process.release_all_of(&peer);
+            }
         }
+        self.in_probate.retain(|_, (since, _)| self.door.is_jammed && since.elapsed() < PROBATE_LIMIT);
     }
 
     /// Returns whether someone is at the door.
@@ -134,6 +147,5 @@ impl Process {
         // Closing and unmapping these takes longer than all the rest, so the recipients go first.
         let remains: Remains = Arc::new((sources, self.lanes.remove_all_of(peer), peer.close()));
         peer.queue_obituaries(&remains);
-        self.release_all_of(peer);
     }
 }

@@ -256,3 +256,25 @@ fn silent_connections_are_closed_once_there_are_too_many() {
     silent[0].await_close();
     scene.assert_unharmed();
 }
+
+#[test]
+fn grant_that_waits_for_a_descriptor_keeps_the_object_alive_past_its_senders_death() {
+    let (scene, grantee) = (Scene::new(), Scene::new());
+    let (object, freed) = scene.make_object();
+    // The victim opens a link to a grantee, and the closing of that link is how the raw peer dies.
+    let grant = |to: &[u8]| [&1u32.to_le_bytes(), object.address(), to].concat();
+    let bystander = RawPeer::new();
+    let mut introduction = bystander.link(&scene.target);
+    introduction.post(&grant(&scene.peer.id), &[]);
+    scene.victim.notes().unwrap();
+    scene.victim.perform(Act::ForbidDescriptors).unwrap();
+    grantee.victim.stop();
+    scene.peer.link(&scene.target).post(&grant(grantee.target.owner()), &[]);
+    drop(scene.peer);
+    scene.victim.notes().unwrap();
+    scene.victim.perform(Act::LimitDescriptors(None)).unwrap();
+    scene.victim.notes().unwrap();
+    let hold = scene.target.call(HOLD, &[object], 0, FIRST_OBJECT);
+    assert!(!says(&bystander.lane(&scene.target).exchange(&hold, &[]), "does not exist"));
+    assert!(freed.is_silent());
+}

@@ -92,6 +92,8 @@ pub enum Act {
     ForkAndLinger(ParcelFileDescriptor),
     /// Forks a child that uses the held object, and notes how it ends.
     ForkAndCall,
+    /// Lets the process open no descriptor, whichever it closes.
+    ForbidDescriptors,
     /// Goes on even if the act fails.
     Try(Box<Act>),
     /// Makes a request that is too large for a packet.
@@ -219,6 +221,9 @@ impl IPuppet for Service {
             Act::Try(act) => _ = self.perform(*act),
             Act::SendBulk(to) => to.perform(Act::Carry(vec![0; BULK]))?,
             Act::FetchBulk(from, wire) => _ = from.make_bulky(wire)?,
+            Act::ForbidDescriptors => {
+                setrlimit(Resource::RLIMIT_NOFILE, 3, getrlimit(Resource::RLIMIT_NOFILE).unwrap().1).unwrap()
+            }
             Act::ForkAndCall => {
                 let object = held();
                 let child = fork(|| _ = object.caller());
