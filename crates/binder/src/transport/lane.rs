@@ -129,10 +129,11 @@ impl Lane {
         if self.peer.is_dead() {
             return Ok(true);
         }
-        let exit = self.peer.pidfd.as_ref().map_or(self.socket.as_fd(), AsFd::as_fd);
+        let pidfd = self.peer.pidfd.get();
+        let exit = pidfd.map_or(self.socket.as_fd(), AsFd::as_fd);
         let mut fds = [self.socket.as_fd(), exit].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
         match poll(&mut fds, PollTimeout::NONE) {
-            Ok(_) | Err(Errno::EINTR) => Ok(self.peer.pidfd.is_some() && fds[1].any() == Some(true)),
+            Ok(_) | Err(Errno::EINTR) => Ok(pidfd.is_some() && fds[1].any() == Some(true)),
             Err(error) => Err(error.into()),
         }
     }

@@ -31,7 +31,7 @@ pub(crate) mod wire;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
 
@@ -63,6 +63,7 @@ pub(crate) struct Process {
     sources: Sources,
     lanes: ParkedLanes,
     peers: Mutex<BTreeMap<ProcessId, Arc<Peer>>>,
+    has_unwatched_peers: AtomicBool,
     /// The dead peers that the pump has yet to bury.
     dying: Mutex<Vec<Arc<Peer>>>,
     ledger: Mutex<Ledger<Arc<Node>>>,
@@ -101,6 +102,7 @@ impl Process {
             sources,
             lanes: ParkedLanes::default(),
             peers: Mutex::default(),
+            has_unwatched_peers: false.into(),
             dying: Mutex::default(),
             ledger: Mutex::default(),
             proxies: Mutex::default(),
@@ -115,14 +117,24 @@ impl Process {
             peer.bury_again();
             return peer.clone();
         }
-        let (peer, is_gone) = Peer::new(self, id);
+        let peer = Peer::new(self, id);
         peers.insert(id, peer.clone());
-        if is_gone {
-            peer.mark_dead();
-        } else if let Err(error) = self.sources.add_exit(&peer) {
-            tracing::warn!(target: "Binder", "cannot watch process {}: {error}", id.pid);
+        if !peer.watch_exit() {
+            self.has_unwatched_peers.store(true, Ordering::SeqCst);
+            self.pool.request_pump();
         }
         peer
+    }
+
+    /// Tries again for the peers that were met with no descriptor free. Returns whether any is left.
+    fn watch_unwatched_peers(&self) -> bool {
+        self.has_unwatched_peers.load(Ordering::SeqCst) && {
+            let peers = self.peers.lock();
+            let mut unwatched = peers.values().filter(|peer| peer.pidfd.get().is_none() && !peer.is_dead());
+            let any_left = !unwatched.all(Peer::watch_exit);
+            self.has_unwatched_peers.store(any_left, Ordering::SeqCst);
+            any_left
+        }
     }
 
     fn forget_peer(&self, peer: &Peer) {

@@ -123,7 +123,7 @@ impl Peer {
     /// Makes sure that there is a link, whose closing tells of an exec as well as of an exit.
     pub(super) fn watch(self: &Arc<Self>) -> Result<()> {
         match self.outbox.lock().open(self) {
-            Err(error) if !self.is_dead() && self.pidfd.is_none() => Err(error),
+            Err(error) if !self.is_dead() && self.pidfd.get().is_none() => Err(error),
             _ => Ok(()),
         }
     }

@@ -23,8 +23,8 @@ const IDLE_LANES: usize = 4;
 pub(super) struct Peer {
     pub(super) process: &'static Process,
     pub(super) id: ProcessId,
-    /// Missing if the peer was gone at first contact, or descriptors had run out.
-    pub(super) pidfd: Option<PidFd>,
+    /// Missing if the peer was gone at first contact, and for as long as descriptors have run out.
+    pub(super) pidfd: OnceLock<PidFd>,
     dead: AtomicBool,
     uid: OnceLock<u32>,
     pub(super) outbox: Mutex<Outbox>,
@@ -73,17 +73,11 @@ impl Drop for Probate {
 }
 
 impl Peer {
-    /// The peer `id`, and whether it is gone already.
-    pub(super) fn new(process: &'static Process, id: ProcessId) -> (Arc<Self>, bool) {
-        let (pidfd, gone) = match open_with_birth(id.pid) {
-            Ok((pidfd, birth)) if birth == id.birth => (Some(pidfd), false),
-            Ok(_) => (None, true),
-            Err(error) => (None, !super::means_exhausted(&error)),
-        };
-        let peer = Self {
+    pub(super) fn new(process: &'static Process, id: ProcessId) -> Arc<Self> {
+        Arc::new(Self {
             process,
             id,
-            pidfd,
+            pidfd: OnceLock::new(),
             dead: false.into(),
             uid: OnceLock::new(),
             outbox: Mutex::default(),
@@ -92,8 +86,21 @@ impl Peer {
             releases_posted: 0.into(),
             releases_announced: 0.into(),
             estate: Mutex::default(),
-        };
-        (Arc::new(peer), gone)
+        })
+    }
+
+    /// Has the peer's exit noticed, even if it is past. Returns false if that takes a descriptor and none is free.
+    pub(super) fn watch_exit(self: &Arc<Self>) -> bool {
+        match open_with_birth(self.id.pid) {
+            Ok((pidfd, birth)) if birth == self.id.birth => {
+                if let Err(error) = self.process.sources.add_exit(self, self.pidfd.get_or_init(|| pidfd)) {
+                    tracing::warn!(target: "Binder", "cannot watch process {}: {error}", self.id.pid);
+                }
+            }
+            Err(error) if super::means_exhausted(&error) => return false,
+            _ => self.mark_dead(),
+        }
+        true
     }
 
     pub(super) fn uid(&self) -> io::Result<u32> {
@@ -110,7 +117,7 @@ impl Peer {
 
     /// Like `is_dead`, but asks the kernel.
     pub(super) fn has_exited(self: &Arc<Self>) -> bool {
-        if !self.is_dead() && self.pidfd.as_ref().is_some_and(PidFd::has_exited) {
+        if !self.is_dead() && self.pidfd.get().is_some_and(PidFd::has_exited) {
             self.mark_dead();
         }
         self.is_dead()

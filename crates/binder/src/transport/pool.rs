@@ -54,7 +54,7 @@ struct State {
     ever_spawned: usize,
     /// The threads, spawned or joined, that are running no job and serving no lane.
     idle: usize,
-    /// Whether a connection waits for a free descriptor, which no event announces.
+    /// Whether a connection or a peer waits for a free descriptor, which no event announces.
     is_jammed: bool,
 }
 

@@ -104,11 +104,12 @@ impl Process {
     /// Queues the jobs for all that has arrived. The caller sees to it that a thread runs them.
     pub(super) fn pump(&'static self) {
         let mut pump = self.pump.lock();
+        let has_unwatched_peers = self.watch_unwatched_peers();
         let finished = (0..ROUNDS).any(|_| {
             pump.round(self);
             pump.active.is_empty() && !pump.knocked && self.dying.lock().is_empty()
         });
-        self.pool.pump_regularly(pump.door.is_jammed);
+        self.pool.pump_regularly(pump.door.is_jammed || has_unwatched_peers);
         if !finished {
             self.pool.request_pump();
         }

@@ -5,6 +5,7 @@ use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
 
+use hostdroid_sys::PidFd;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 use parking_lot::Mutex;
 
@@ -68,10 +69,8 @@ impl Sources {
         Ok(SourceId(table.last_id))
     }
 
-    pub(super) fn add_exit(&self, peer: &Arc<Peer>) -> io::Result<()> {
-        peer.pidfd
-            .as_ref()
-            .map_or(Ok(()), |pidfd| self.add(peer, pidfd.as_fd(), |_| Source::Exit(peer.clone())).map(drop))
+    pub(super) fn add_exit(&self, peer: &Arc<Peer>, pidfd: &PidFd) -> io::Result<SourceId> {
+        self.add(peer, pidfd.as_fd(), |_| Source::Exit(peer.clone()))
     }
 
     pub(super) fn add_link(&self, peer: &Arc<Peer>, link: &Arc<Link>) -> io::Result<SourceId> {

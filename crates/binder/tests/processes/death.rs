@@ -166,6 +166,18 @@ fn death_is_seen_though_a_child_holds_the_sockets_open() {
 }
 
 #[test]
+fn exit_of_a_process_that_was_met_with_no_descriptor_free_is_seen() {
+    let [owner, mourner] = Rig::new().puppets();
+    let ((told, told_wire), (_lingering, lingering_wire)) = (Wire::new(), Wire::new());
+    mourner.perform(Act::ForbidDescriptors).unwrap();
+    mourner.hold(&owner).unwrap();
+    mourner.perform(Act::LimitDescriptors(None)).unwrap();
+    mourner.perform(Act::Mourn(told_wire)).unwrap();
+    owner.perform(Act::All(vec![Act::ForkAndLinger(lingering_wire), Act::Die])).unwrap_err();
+    told.hear();
+}
+
+#[test]
 fn proxy_stays_dead_when_its_name_is_registered_again() {
     let rig = Rig::new();
     let [mut old, new] = rig.puppets();
