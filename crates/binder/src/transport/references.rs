@@ -185,8 +185,8 @@ impl Process {
     // third process, and cannot tell.
 
     pub(super) fn on_grant(&'static self, sender: &Peer, address: Address, to: ProcessId) {
-        if self.is_genuine(address) {
-            self.ledger.lock().grant(Transit { from: sender.id, to, node: address.node });
+        let transit = Transit { from: sender.id, to, node: address.node };
+        if self.is_genuine(address) && self.ledger.lock().grant(transit) {
             self.watch(to);
         }
     }
