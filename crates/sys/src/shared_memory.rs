@@ -16,15 +16,21 @@ use nix::unistd::ftruncate;
 /// The file behind it is sealed against shrinking, so no peer can make an access fault. A peer can
 /// still write anything at any time: the contents are reached only through atomics or by copying, and
 /// callers validate what they read. Offsets are in bytes; one out of bounds or misaligned panics.
+///
+/// The copies are plain ones, since Rust has no atomic `memcpy` and a loop over atomics is slower. So the
+/// types do not stop two threads from copying to and from the same bytes at once, which Rust's memory
+/// model counts as a data race. Within a process, give each range one user at a time: by a lock, or by
+/// handing it over through one of the atomic words.
 #[derive(Debug)]
 pub struct SharedMemory {
     base: NonNull<c_void>,
     size: usize,
 }
 
-// SAFETY: the mapping belongs to no thread, and every access is atomic or a copy of plain bytes.
+// SAFETY: the mapping belongs to no thread, and dropping it on any thread unmaps it.
 unsafe impl Send for SharedMemory {}
-// SAFETY: as above.
+// SAFETY: the words are atomic, and users keep their copies apart as described above. No reference to the
+// copied bytes is made, and each is read once, into private memory where any value is valid.
 unsafe impl Sync for SharedMemory {}
 
 impl SharedMemory {
