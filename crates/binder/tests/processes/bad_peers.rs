@@ -1,12 +1,15 @@
 //! A peer that breaks the protocol loses its own connection, and costs the others nothing.
 
+use std::io::Write;
+
+use hostdroid_binder::StatusCode;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use tempfile::TempDir;
 
 use crate::puppet::Act;
 use crate::raw_peer::{Connection, RawPeer, Reference};
-use crate::rig::{Puppet, Wire};
+use crate::rig::{Puppet, Rig, Wire, code_of};
 
 // `IPuppet`'s transaction codes.
 const MAKE_OBJECT: u32 = 1;
@@ -135,6 +138,22 @@ fn hello_with_another_pid_is_refused() {
     let mut scene = Scene::new();
     scene.peer.id[0] ^= 1;
     scene.peer.lane(&scene.target).await_close();
+    scene.assert_unharmed();
+}
+
+#[test]
+fn peer_of_another_user_is_refused_by_both_ends() {
+    const NOBODY: u32 = 65_534;
+    let (scene, stranger) = (Scene::new(), Rig::new().puppet());
+    let call = || Act::CallRaw(scene.target.0.clone(), scene.target.call(MAKE_BYTES, &[], 0, &[0; 8]));
+    stranger.perform(Act::All(vec![Act::Hold(scene.victim.object.clone()), call()])).unwrap();
+    if !nix::unistd::geteuid().is_root() || stranger.perform(Act::BecomeUser(NOBODY)).is_err() {
+        // The test harness would swallow `eprintln!`.
+        return writeln!(std::io::stderr(), "skipped the test with another user: it needs root").unwrap();
+    }
+    stranger.perform(call()).unwrap();
+    assert_eq!(stranger.notes().unwrap(), ["true", "false"]);
+    assert_eq!(code_of(stranger.perform(Act::PingHeld)), StatusCode::PERMISSION_DENIED);
     scene.assert_unharmed();
 }
 

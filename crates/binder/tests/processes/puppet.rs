@@ -12,10 +12,11 @@ use hostdroid_binder::{
 };
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::{Signal, raise};
-use nix::unistd::{ForkResult, gettid};
+use nix::unistd::{ForkResult, gettid, setuid};
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
+use crate::raw_peer::{RawPeer, Reference};
 use crate::rig::PATIENCE;
 
 pub const ROLE: &str = "BINDER_TEST_PUPPET";
@@ -92,6 +93,10 @@ pub enum Act {
     ForkAndLinger(ParcelFileDescriptor),
     /// Forks a child that uses the held object, and notes how it ends.
     ForkAndCall,
+    /// Changes the real, effective and saved user.
+    BecomeUser(u32),
+    /// Sends a call's packet to a reference as a raw peer, and notes whether it was answered.
+    CallRaw(Vec<u8>, Vec<u8>),
     /// Lets the process open no descriptor, whichever it closes.
     ForbidDescriptors,
     /// Goes on even if the act fails.
@@ -224,6 +229,8 @@ impl IPuppet for Service {
             Act::ForbidDescriptors => {
                 setrlimit(Resource::RLIMIT_NOFILE, 3, getrlimit(Resource::RLIMIT_NOFILE).unwrap().1).unwrap()
             }
+            Act::BecomeUser(uid) => setuid(uid.into()).or(Err(StatusCode::PERMISSION_DENIED))?,
+            Act::CallRaw(to, call) => note(RawPeer::new().is_answered(&Reference(to), &call).to_string()),
             Act::ForkAndCall => {
                 let object = held();
                 let child = fork(|| _ = object.caller());

@@ -86,6 +86,13 @@ impl RawPeer {
         lane
     }
 
+    /// Whether a call on a new lane gets an answer. The lane may be closed at any point.
+    pub fn is_answered(&self, to: &Reference, call: &[u8]) -> bool {
+        let lane = Self::connect(to, "lane");
+        [&self.hello(), call].iter().all(|packet| lane.0.send(packet, &[]).is_ok())
+            && lane.receive().is_some()
+    }
+
     pub fn link(&self, to: &Reference) -> Link {
         let (socket, (memory, fd)) =
             (Self::connect(to, "link"), SharedMemory::create(c"test", 4 << 20).unwrap());
