@@ -55,8 +55,8 @@ pub trait IPuppet {
     /// What has been noted, once all oneway calls and deaths so far have been handled.
     fn notes(&self) -> Result<Vec<String>>;
     fn handled_count(&self) -> Result<u64>;
-    /// Like `make_object`, in a reply that is too large for a packet.
-    fn make_bulky(&self, wire: ParcelFileDescriptor) -> Result<(Object, Vec<u8>)>;
+    /// Like `take`, in a reply that is too large for a packet.
+    fn take_in_bulk(&self) -> Result<(Option<Object>, Vec<u8>)>;
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,8 +103,8 @@ pub enum Act {
     Try(Box<Act>),
     /// Makes a request that is too large for a packet.
     SendBulk(Object),
-    /// Calls `make_bulky`.
-    FetchBulk(Object, ParcelFileDescriptor),
+    /// Calls `take_in_bulk`.
+    FetchBulk(Object),
 }
 
 static NOTES: Mutex<Vec<String>> = Mutex::new(Vec::new());
@@ -225,7 +225,7 @@ impl IPuppet for Service {
             Act::ForkAndLinger(wire) => _ = fork(|| _ = File::from(wire).read(&mut [0])),
             Act::Try(act) => _ = self.perform(*act),
             Act::SendBulk(to) => to.perform(Act::Carry(vec![0; BULK]))?,
-            Act::FetchBulk(from, wire) => _ = from.make_bulky(wire)?,
+            Act::FetchBulk(from) => _ = from.take_in_bulk()?,
             Act::ForbidDescriptors => {
                 setrlimit(Resource::RLIMIT_NOFILE, 3, getrlimit(Resource::RLIMIT_NOFILE).unwrap().1).unwrap()
             }
@@ -253,8 +253,8 @@ impl IPuppet for Service {
         system::sync(PATIENCE).map(|()| system::handled_count())
     }
 
-    fn make_bulky(&self, wire: ParcelFileDescriptor) -> Result<(Object, Vec<u8>)> {
-        Ok((new_object(Some(wire)), vec![0; BULK]))
+    fn take_in_bulk(&self) -> Result<(Option<Object>, Vec<u8>)> {
+        Ok((self.take()?, vec![0; BULK]))
     }
 }
 

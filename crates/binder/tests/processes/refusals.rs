@@ -10,7 +10,7 @@ fn perform_starved(puppet: &Puppet, act: Act) -> StatusCode {
     let (recovered, wire) = Wire::new();
     puppet.notes().unwrap();
     let code = code_of(puppet.perform(Act::All(vec![
-        Act::LimitDescriptors(Some(0)),
+        Act::ForbidDescriptors,
         Act::Try(Box::new(act)),
         Act::LimitDescriptors(None),
         Act::Report(wire),
@@ -39,16 +39,19 @@ fn handler_that_calls_again_after_a_refusal_leaves_the_process_alive() {
 #[test]
 fn object_in_a_request_outlives_the_refusal_of_a_nested_reply() {
     let puppet = Rig::new().puppet();
-    let acts = vec![Act::Hold(new_object(None)), Act::FetchBulk(new_object(None), Wire::new().1)];
+    let acts = vec![Act::Hold(new_object(None)), Act::FetchBulk(new_object(None))];
     assert_eq!(perform_starved(&puppet, Act::All(acts)), StatusCode::FAILED_TRANSACTION);
     puppet.perform(Act::PingHeld).unwrap();
 }
 
 #[test]
-fn object_in_a_refused_reply_is_freed() {
-    let [caller, server] = Rig::new().puppets();
-    let (freed, wire) = Wire::new();
-    caller.perform(Act::All(vec![Act::Hold(server.object.clone()), Act::PingHeld])).unwrap();
-    perform_starved(&caller, Act::FetchBulk(server.object.clone(), wire));
-    freed.hear();
+fn object_in_a_refused_reply_is_freed_whoever_owns_it() {
+    let [server, third] = Rig::new().puppets();
+    for owner in [&server, &third] {
+        let (caller, (freed, wire)) = (Rig::new().puppet(), Wire::new());
+        server.hold(&owner.make_object(wire).unwrap()).unwrap();
+        caller.perform(Act::All(vec![Act::Hold(server.object.clone()), Act::PingHeld])).unwrap();
+        perform_starved(&caller, Act::FetchBulk(server.object.clone()));
+        freed.hear();
+    }
 }
