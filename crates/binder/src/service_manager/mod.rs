@@ -28,13 +28,13 @@ pub fn host_service_manager(dir: &Path) -> Result<ServiceManager> {
     }
     let manager = BnServiceManager::new_binder(Registry::new(), BinderFeatures::default());
     let reference = manager.as_binder().publish()?;
-    device::remember(dir, reference.owner);
     device::write_manager(dir, reference).map_err(|error| {
         Status::with_cause(
             StatusCode::UNKNOWN_ERROR,
             format_args!("cannot write in {}: {error}", dir.display()),
         )
     })?;
+    device::remember(dir, reference.owner);
     Ok(ServiceManager(manager))
 }
 
