@@ -8,7 +8,7 @@ use std::time::Duration;
 use hostdroid_binder::system::{self, Observer, Transaction};
 use hostdroid_binder::{
     BinderFeatures, DeathRecipient, IBinder, Interface, ParcelFileDescriptor, ProcessState, Result,
-    SpIBinder, Status, StatusCode, Strong, ThreadState, interface,
+    ServiceManager, SpIBinder, Status, StatusCode, Strong, ThreadState, interface,
 };
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::{Signal, raise};
@@ -321,8 +321,10 @@ impl Observer for Notary {
 
 /// Serves nothing and links to nothing, so the process has no binder thread.
 fn call_each_service_named() {
+    // Connecting buries dead peers too, so it happens only once.
+    let manager = ServiceManager::connect(&hostdroid_binder::default_device_dir()).unwrap();
     for name in std::io::stdin().lines() {
-        hostdroid_binder::check_interface::<dyn IPuppet>(&name.unwrap()).unwrap().caller().unwrap();
+        manager.check_interface::<dyn IPuppet>(&name.unwrap()).unwrap().caller().unwrap();
         println!("{READY}");
     }
 }
