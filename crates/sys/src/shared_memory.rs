@@ -19,8 +19,8 @@ use nix::unistd::ftruncate;
 ///
 /// The copies are plain ones, since Rust has no atomic `memcpy` and a loop over atomics is slower. So the
 /// types do not stop two threads from copying to and from the same bytes at once, which Rust's memory
-/// model counts as a data race. Within a process, give each range one user at a time: by a lock, or by
-/// handing it over through one of the atomic words.
+/// model counts as a data race. Give each range one user at a time, by a lock or through the atomic
+/// words. A reader that cannot, as with a sequence lock, must check afterwards and discard a torn copy.
 #[derive(Debug)]
 pub struct SharedMemory {
     base: NonNull<c_void>,
@@ -29,8 +29,8 @@ pub struct SharedMemory {
 
 // SAFETY: the mapping belongs to no thread, and dropping it on any thread unmaps it.
 unsafe impl Send for SharedMemory {}
-// SAFETY: the words are atomic, and users keep their copies apart as described above. No reference to the
-// copied bytes is made, and each is read once, into private memory where any value is valid.
+// SAFETY: the words are atomic, and the copies ask of their users what is described above. One that races is
+// outside the memory model, but only garbles bytes: no reference to them is made, and any value is valid.
 unsafe impl Sync for SharedMemory {}
 
 impl SharedMemory {
