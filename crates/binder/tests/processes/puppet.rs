@@ -322,7 +322,7 @@ impl Observer for Notary {
 /// Serves nothing and links to nothing, so the process has no binder thread.
 fn call_each_service_named() {
     // Connecting buries dead peers too, so it happens only once.
-    let manager = ServiceManager::connect(&hostdroid_binder::default_device_dir()).unwrap();
+    let manager = ServiceManager::connect(hostdroid_binder::default_device_dir()).unwrap();
     for name in std::io::stdin().lines() {
         manager.check_interface::<dyn IPuppet>(&name.unwrap()).unwrap().caller().unwrap();
         println!("{READY}");
