@@ -1,6 +1,8 @@
 //! What an app's process inherits, and what becomes of it.
 
 use std::fs;
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
 
 use hostdroid_sys::procfs::{self, Stat};
 use hostdroid_test::{App, Device, Fault, Signal};
@@ -16,10 +18,14 @@ fn running_notes() -> Device {
     device
 }
 
+/// Each with its access mode, which tells the uid table that an app reads from the one that the zygote writes.
 fn open_files(pid: i32) -> Vec<String> {
     let entries = fs::read_dir(format!("/proc/{pid}/fd")).unwrap().map(|entry| entry.unwrap().path());
     let above_stderr = entries.filter(|path| !["0", "1", "2"].iter().any(|fd| path.ends_with(fd)));
-    above_stderr.filter_map(|path| Some(fs::read_link(path).ok()?.display().to_string())).collect()
+    let describe = |path: PathBuf| {
+        Some(format!("{} {:o}", fs::read_link(&path).ok()?.display(), path.symlink_metadata().ok()?.mode()))
+    };
+    above_stderr.filter_map(describe).collect()
 }
 
 /// Starts the app's subprocess, and returns its pid.
