@@ -20,8 +20,6 @@ pub(crate) struct Apps {
     attached: BTreeMap<ProcessId, App>,
     /// The process whose attach is being handled.
     attaching: Option<ProcessId>,
-    /// To be dropped once the lock is released.
-    forgotten: Vec<App>,
 }
 
 impl Apps {
@@ -30,11 +28,7 @@ impl Apps {
     }
 
     pub fn forget(&mut self, process: ProcessId) {
-        self.forgotten.extend(self.attached.remove(&process));
-    }
-
-    pub fn take_forgotten(&mut self) -> Vec<App> {
-        std::mem::take(&mut self.forgotten)
+        self.attached.remove(&process);
     }
 
     /// Makes the oneway call. A command for a process that is gone is dropped: the manager knows already.

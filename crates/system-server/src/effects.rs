@@ -56,6 +56,7 @@ impl Core {
             // If the zygote is gone, init is ending every app anyway.
             Effect::Kill(Pid(pid)) => _ = server.start.zygote.send(&ZygoteRequest::Kill { pid }),
             Effect::KillStranger(pid) => kill_stranger(pid),
+            // `feed` has seen to it.
             Effect::Forget(_) => {}
             Effect::Send(process, command) => {
                 if let Err(why) = self.apps.send(process, &command, server.common_services()) {

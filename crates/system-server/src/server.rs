@@ -96,13 +96,10 @@ impl Server {
         STEPPING.set(true);
         let result = run(&mut core);
         STEPPING.set(false);
-        let Core { clock, manager, apps, .. } = &mut *core;
+        let Core { clock, manager, .. } = &mut *core;
         clock.arm(&self.alarm, manager.next_deadline());
-        let forgotten = apps.take_forgotten();
         drop(core);
         self.changed.notify_all();
-        // Unlinking may wait for a death recipient, which may be waiting for the lock.
-        drop(forgotten);
         result
     }
 

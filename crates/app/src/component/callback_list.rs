@@ -18,7 +18,7 @@ struct Shared<I: FromIBinder + ?Sized> {
     on_death: OnDeath<I>,
 }
 
-/// Dropping one unlinks, which may wait for its recipient. So that never happens under the lock.
+/// Dropping one may drop a local callback, which is the app's own code. So that never happens under the lock.
 struct Entry<I: FromIBinder + ?Sized> {
     callback: Strong<I>,
     _link: DeathRecipient,

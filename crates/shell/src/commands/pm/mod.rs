@@ -12,7 +12,7 @@ pub(crate) use self::install::install_path;
 use crate::{Error, Result, Shell, Words};
 
 pub(crate) const HELP: &str = "\
-Installs, lists and queries packages.
+Install, list and query packages.
 
 Usage: hostdroid pm COMMAND
 
