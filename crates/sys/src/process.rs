@@ -150,3 +150,15 @@ pub fn map_in_code() {
     // A kernel before 5.14 refuses it, which costs only time.
     unsafe { libc::madvise(start.cast_mut().cast(), end.addr() - start.addr(), libc::MADV_POPULATE_READ) };
 }
+
+/// Has all threads allocate from one heap. Call it before any other starts.
+///
+/// glibc would give threads heaps of their own, each of which keeps its own high-water mark for good. In a
+/// long-lived process whose threads come and go, that adds up to megabytes.
+pub fn share_one_heap() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: this only sets a limit of the allocator's, under the allocator's own lock.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}

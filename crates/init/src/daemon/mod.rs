@@ -40,6 +40,7 @@ pub fn main() -> io::Result<()> {
 
 fn run(launch: &Launch, launcher: &Launcher) -> io::Result<Option<Launched>> {
     detach()?;
+    process::share_one_heap();
     let signals = signal_fd()?;
     let path = launch.dir.path();
     let claim = Claim::take(path)

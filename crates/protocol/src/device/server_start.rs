@@ -45,6 +45,7 @@ impl SystemServerStart {
         let [journal, init] = <[OwnedFd; 2]>::try_from(fds).map_err(|_| io::ErrorKind::InvalidData)?;
         let BootParameters { dir, clock, init_pid, first_boot } = parameters;
         process::signal_on_parent_death(zygote_pid, Signal::SIGKILL);
+        process::share_one_heap();
         process::reserve_descriptors(EXPECTED_DESCRIPTORS);
         signals::unblock_all();
         let _ = INIT.set(init.into());
