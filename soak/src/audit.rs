@@ -31,7 +31,7 @@ impl Audit {
     pub fn read(&mut self, diary: impl BufRead) -> Result<()> {
         diary.lines().try_for_each(|line| {
             let line = line?;
-            self.enter(&line.split(' ').collect::<Vec<_>>()).with_context(|| format!("at `{line}`"))
+            self.enter(&line.split_whitespace().collect::<Vec<_>>()).with_context(|| format!("at `{line}`"))
         })
     }
 

@@ -9,8 +9,8 @@ use hostdroid_sys::procfs;
 /// An allocator doesn't give everything back. A leak of 100 bytes a kill would still show in a full run.
 const MEMORY_SLACK_KB: u64 = 768;
 
-/// Binder lets its surplus threads go a moment after the last call, and nothing announces that.
-const WIND_DOWN: Duration = Duration::from_millis(500);
+/// Binder lets its surplus threads go, and the zygote refills its pool, a moment later. Nothing announces that.
+const WIND_DOWN: Duration = Duration::from_secs(1);
 
 struct Held {
     name: &'static str,

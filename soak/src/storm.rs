@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Seek};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -54,7 +54,8 @@ impl Storm {
             let paths = ["--library".as_ref(), library.as_os_str(), manifest.as_os_str()];
             device.run([&options.map(AsRef::as_ref)[..], &paths].concat());
         }
-        let (system, diary) = (system_pids(&device)?, BufReader::new(File::open(diary)?));
+        let (system, diary) =
+            (system_pids(&device)?, BufReader::new(File::options().read(true).write(true).open(diary)?));
         let random = fastrand::Rng::with_seed(seed);
         Ok(Self {
             device,
@@ -126,6 +127,9 @@ impl Storm {
         let state = self.device.state();
         let processes = state["processes"].as_array().context("no processes in the state")?;
         self.audit.read(&mut self.diary)?;
+        // The apps are idle and append, so what has been read can go.
+        self.diary.get_ref().set_len(0)?;
+        self.diary.rewind()?;
         self.audit.close_books(&processes.iter().filter_map(|process| process["pid"].as_i64()).collect())
     }
 
@@ -136,10 +140,14 @@ impl Storm {
             self.device.run(["am", "force-stop", app]);
         }
         self.device.advance_clock(Duration::from_secs(3600));
-        for package in APPS.iter().chain(&[LAUNCHER]) {
+        for package in APPS {
             self.device.step(["am", "force-stop", package]);
         }
         self.check()?;
+        // Not `idle`, whose probe may make home open a second connection.
+        let seq = self.device.last_seq();
+        self.device.run(["am", "force-stop", LAUNCHER]);
+        self.device.wait_for_after(seq, "onResume");
         Footprint::of(&self.system)
     }
 

@@ -34,10 +34,11 @@ static ME: LazyLock<String> = LazyLock::new(|| {
 static DIARY: OnceLock<File> = OnceLock::new();
 static PEERS: Mutex<BTreeMap<ComponentName, Arc<Peer>>> = Mutex::new(BTreeMap::new());
 
-/// One `write` to a file opened for appending: whole, in order, and safe from SIGKILL.
+/// One `write` to a file opened for appending. SIGKILL can cut a write where it crosses into the next page, so
+/// every line has 128 bytes, and none does.
 fn note(line: std::fmt::Arguments<'_>) {
     let mut diary = DIARY.get().expect("the diary is opened first");
-    diary.write_all(format!("{line}\n").as_bytes()).expect("the diary is writable");
+    diary.write_all(format!("{:127}\n", line.to_string()).as_bytes()).expect("the diary is writable");
 }
 
 /// One death link to one process, and the stream of calls to it.
