@@ -162,6 +162,7 @@ fn flood_of_large_starts_is_refused_and_kills_no_frozen_service() {
     let accepted: usize = device.run(format!("act {NATIVE} flood {WORKER}")).trim().parse().unwrap();
     device.signal(B, hostdroid_test::Signal::Continue);
     assert!(accepted > 10, "{accepted}");
-    device.wait_for_nth(accepted + 1, "onStartCommand");
+    // Together these events are more than the journal keeps, so they can't be counted.
+    device.wait_for(|event: &hostdroid_test::Event| event.detail["start_id"] == accepted + 1);
     assert_eq!(device.pid(B), pid);
 }
